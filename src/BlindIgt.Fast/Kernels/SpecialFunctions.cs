@@ -1,0 +1,84 @@
+namespace BlindIgt.Fast;
+
+/// <summary>The factorial and the chi-square distribution, in forms that keep their digits for large arguments.</summary>
+internal static class SpecialFunctions
+{
+    /// <summary>log x! - (x log x - x), for x of at least 0.</summary>
+    public static double StirlingRemainder(double x)
+    {
+        if (x >= 12)
+        {
+            double inverse = 1 / x, square = inverse * inverse;
+            return (0.5 * Math.Log(Math.Tau * x)) + (inverse * ((1.0 / 12) - (square * ((1.0 / 360) - (square * ((1.0 / 1260) - (square / 1680)))))));
+        }
+
+        double shifted = x, product = 1;
+        while (shifted < 12)
+        {
+            product *= ++shifted;
+        }
+
+        return x == 0 ? 0 : StirlingRemainder(shifted) + (shifted * Math.Log(shifted)) - shifted - Math.Log(product) - (x * Math.Log(x)) + x;
+    }
+
+    /// <summary>x log(x / mean) + mean - x, by a series where that difference would cancel (Loader, 2000).</summary>
+    public static double Deviance(double x, double mean)
+    {
+        double v = (x - mean) / (x + mean), square = v * v;
+        if (Math.Abs(v) >= 0.05)
+        {
+            return (x == 0 ? 0 : x * Math.Log(x / mean)) + mean - x;
+        }
+
+        double series = (1.0 / 3) + (square * ((1.0 / 5) + (square * ((1.0 / 7) + (square * ((1.0 / 9) + (square / 11)))))));
+        return ((x - mean) * v) + (2 * x * v * square * series);
+    }
+
+    /// <summary>The chance that a chi-square variable exceeds <paramref name="statistic"/>.</summary>
+    public static double ChiSquareTail(double statistic, double freedom)
+    {
+        double a = freedom / 2, x = statistic / 2;
+        if (!(x > 0) || double.IsInfinity(x))
+        {
+            return x > 0 ? 0 : 1;
+        }
+
+        // x^a exp(-x) / a!
+        double front = Math.Exp(-Deviance(a, x) - StirlingRemainder(a));
+        if (x < a + 1)
+        {
+            double sum = 1;
+            for (double term = 1, n = 1; term > 1e-17 * sum; n++)
+            {
+                sum += term *= x / (a + n);
+            }
+
+            return Math.Max(0, 1 - (front * sum));
+        }
+
+        // Legendre's continued fraction, from a depth at which it has converged, upwards.
+        double tail = 0;
+        for (double n = 200 + Math.Ceiling(20 * Math.Sqrt(a)); n > 0; n--)
+        {
+            tail = n * (a - n) / (x + (2 * n) + 1 - a + tail);
+        }
+
+        return front * a / (x + 1 - a + tail);
+    }
+
+    /// <summary>The value that a chi-square variable stays below with probability <paramref name="level"/>.</summary>
+    public static double ChiSquareQuantile(double level, double freedom)
+    {
+        double low = 0, high = freedom + (20 * Math.Sqrt(freedom)) + 100;
+        for (int i = 0; i < 64; i++)
+        {
+            double middle = (low + high) / 2;
+            (low, high) = ChiSquareTail(middle, freedom) > 1 - level ? (middle, high) : (low, middle);
+        }
+
+        return (low + high) / 2;
+    }
+
+    /// <summary>The z that a standard normal variable stays within, in size, with probability <paramref name="level"/>.</summary>
+    public static double TwoSidedNormalQuantile(double level) => Math.Sqrt(ChiSquareQuantile(level, 1));
+}
