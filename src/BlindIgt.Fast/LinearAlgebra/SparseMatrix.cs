@@ -1,0 +1,155 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// A = I - W - u 1', where W is sparse and W and u are not negative, with its diagonal incomplete factorisation
+/// M = (D - L) inv(D) (D - U). L and U are W's triangles. M is exact for a game without cycles and for a chain.
+/// Vectors hold one problem in each lane, a whole SIMD vector for each row.
+/// </summary>
+internal sealed unsafe class SparseMatrix(int size)
+{
+    private readonly int[] _lowerEnd = new int[size], _upperStart = new int[size];
+    private readonly double[] _diagonal = new double[size], _pivots = new double[size];
+    private int[] _start = [], _columns = [];
+
+    // Pairs of entries (i, j) and (j, i), with j < i, in order of i: all that the factorisation reads off the diagonal.
+    private (int Lower, int Upper)[] _mirrors = [];
+    private int _mirrorCount;
+
+    public int Size => size;
+
+    /// <summary>W's entries, for the caller to fill before <see cref="Factor"/>.</summary>
+    public double[] Weights { get; private set; } = [];
+
+    /// <summary>u, likewise.</summary>
+    public double[] Uniform { get; } = new double[size];
+
+    /// <summary>Takes compressed rows with sorted columns. It allocates only if <paramref name="columns"/> has grown.</summary>
+    public void SetPattern(int[] start, int[] columns)
+    {
+        (_start, _columns, _mirrorCount) = (start, columns, 0);
+        if (Weights.Length < columns.Length)
+        {
+            (Weights, _mirrors) = (new double[columns.Length], new (int, int)[columns.Length / 2]);
+        }
+
+        for (int i = 0; i < size; i++)
+        {
+            int entry = start[i];
+            for (; entry < start[i + 1] && columns[entry] < i; entry++)
+            {
+                int j = columns[entry], mirror = columns.AsSpan(start[j]..start[j + 1]).BinarySearch(i);
+                if (mirror >= 0)
+                {
+                    _mirrors[_mirrorCount++] = (entry, start[j] + mirror);
+                }
+            }
+
+            _lowerEnd[i] = entry;
+            _upperStart[i] = entry < start[i + 1] && columns[entry] == i ? entry + 1 : entry;
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Factor()
+    {
+        for (int i = 0, m = 0; i < size; i++)
+        {
+            double pivot = _diagonal[i] = 1 - (_upperStart[i] > _lowerEnd[i] ? Weights[_lowerEnd[i]] : 0);
+            for (; m < _mirrorCount && _mirrors[m].Lower < _start[i + 1]; m++)
+            {
+                pivot -= Weights[_mirrors[m].Lower] * Weights[_mirrors[m].Upper] / _pivots[_columns[_mirrors[m].Lower]];
+            }
+
+            _pivots[i] = Math.Max(pivot, 1e-14);
+        }
+    }
+
+    /// <summary>residual = b - A x.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void Residual<V>(V* x, V* b, V* residual) where V : unmanaged, IVec<V>
+    {
+        V total = Total(x);
+        fixed (double* weights = Weights)
+        fixed (int* columns = _columns)
+        {
+            for (int i = 0; i < size; i++)
+            {
+                residual[i] = V.MulAdd(total, Uniform[i], Gather(weights, columns, _start[i], _start[i + 1], x)) - x[i] + b[i];
+            }
+        }
+    }
+
+    /// <summary>x = inv(D - L) x.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void SolveLower<V>(V* x) where V : unmanaged, IVec<V>
+    {
+        fixed (double* weights = Weights)
+        fixed (int* columns = _columns)
+        {
+            for (int i = 0; i < size; i++)
+            {
+                x[i] = (x[i] + Gather(weights, columns, _start[i], _lowerEnd[i], x)) * (1 / _pivots[i]);
+            }
+        }
+    }
+
+    /// <summary>x = inv(D - U) D v.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void SolveUpper<V>(V* v, V* x) where V : unmanaged, IVec<V>
+    {
+        fixed (double* weights = Weights)
+        fixed (int* columns = _columns)
+        {
+            for (int i = size - 1; i >= 0; i--)
+            {
+                x[i] = V.MulAdd(Gather(weights, columns, _upperStart[i], _start[i + 1], x), 1 / _pivots[i], v[i]);
+            }
+        }
+    }
+
+    /// <summary>result = inv(D - L) A inv(D - U) D v, by Eisenstat's identity, which reads W once and not twice.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void ApplyPreconditioned<V>(V* v, V* work, V* result) where V : unmanaged, IVec<V>
+    {
+        SolveUpper(v, work);
+        V total = Total(work);
+        for (int i = 0; i < size; i++)
+        {
+            result[i] = V.MulSub(total, Uniform[i], V.MulAdd(work[i], _diagonal[i] - (2 * _pivots[i]), v[i] * _pivots[i]));
+        }
+
+        SolveLower(result);
+        Rows.AddScaled<V>(1, (double*)work, (double*)result, size * V.Count);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x) where V : unmanaged, IVec<V>
+    {
+        V a = default, b = default, c = default, d = default;
+        for (; from + 4 <= to; from += 4)
+        {
+            a = V.MulAdd(x[columns[from]], weights[from], a);
+            b = V.MulAdd(x[columns[from + 1]], weights[from + 1], b);
+            c = V.MulAdd(x[columns[from + 2]], weights[from + 2], c);
+            d = V.MulAdd(x[columns[from + 3]], weights[from + 3], d);
+        }
+
+        for (; from < to; from++)
+        {
+            a = V.MulAdd(x[columns[from]], weights[from], a);
+        }
+
+        return a + b + (c + d);
+    }
+
+    private V Total<V>(V* x) where V : unmanaged, IVec<V>
+    {
+        V total = default;
+        for (int i = 0; i < size; i++)
+        {
+            total += x[i];
+        }
+
+        return total;
+    }
+}
