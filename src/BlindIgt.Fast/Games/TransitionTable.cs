@@ -1,0 +1,234 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// Sparse storage of transitions. Each state lists its successors once, in order, and each pair of actions lists
+/// entries that point into that list. Smoothing is one number for each pair, so it never makes the table dense.
+/// </summary>
+internal sealed class TransitionTable
+{
+    private readonly int[] _position, _queue, _predecessorStart;
+    private readonly bool[] _canEnd;
+    private long[] _keys = [];
+    private double[] _weights = [];
+    private int[] _predecessors = [];
+
+    public TransitionTable(GameShape shape, int capacity)
+    {
+        int states = shape.States.Length;
+        Shape = shape;
+        SuccessorStart = new int[states + 1];
+        EntryStart = new int[shape.PairCount + 1];
+        Smoothed = new double[shape.PairCount];
+        Ending = new double[shape.PairCount];
+        Known = new bool[shape.PairCount];
+        (_position, _queue, _predecessorStart, _canEnd) = (new int[states], new int[states], new int[states + 2], new bool[states]);
+        Reserve(capacity);
+    }
+
+    public GameShape Shape { get; }
+    public int[] SuccessorStart { get; }
+    public int[] Successors { get; private set; } = [];
+    public int[] EntryStart { get; }
+
+    /// <summary>An index into <see cref="Successors"/>.</summary>
+    public int[] EntrySuccessor { get; private set; } = [];
+
+    public double[] EntryProbability { get; private set; } = [];
+
+    /// <summary>What each pair adds to every successor of its state or, if <see cref="SmoothsAllStates"/>, to every state.</summary>
+    public double[] Smoothed { get; }
+
+    public bool SmoothsAllStates { get; private set; }
+
+    /// <summary>Whether any of <see cref="Smoothed"/> is not 0.</summary>
+    public bool IsSmoothed { get; private set; }
+
+    /// <summary>Each pair's chance of ending the episode.</summary>
+    public double[] Ending { get; }
+
+    public bool[] Known { get; }
+
+    /// <summary>The first state from which the end cannot be reached, or -1.</summary>
+    public int EndlessState { get; private set; }
+
+    /// <summary>Goes up at each rebuild, so that what was derived from the table can tell that it is stale.</summary>
+    public int Version { get; private set; }
+
+    public void Build(TransitionCounts counts, Smoothing smoothing)
+    {
+        Reserve(counts.Moves.Count);
+        if (_keys.Length < EntryProbability.Length)
+        {
+            (_keys, _weights) = (new long[EntryProbability.Length], new double[EntryProbability.Length]);
+        }
+
+        int count = 0;
+        foreach ((long key, double weight) in counts.Moves)
+        {
+            (_keys[count], _weights[count++]) = (key, weight);
+        }
+
+        Build(_keys.AsSpan(0, count), _weights.AsSpan(0, count), smoothing);
+    }
+
+    /// <summary>Sorts the moves and fills the table. With no smoothing given, the weights are probabilities.</summary>
+    public void Build(Span<long> keys, Span<double> weights, Smoothing? smoothing)
+    {
+        keys.Sort(weights);
+        SmoothsAllStates = smoothing == Smoothing.AllStates;
+        bool anyEnds = false;
+        for (int i = 0; SmoothsAllStates && i < keys.Length; i++)
+        {
+            anyEnds |= MoveKey.NextState(keys[i]) == Transition.End;
+        }
+
+        Array.Fill(_position, -1);
+        for (int s = 0, from = 0, to = 0; s < Shape.States.Length; s++, from = to)
+        {
+            while (to < keys.Length && MoveKey.Pair(keys[to]) < Shape.States[s].FirstPair + Shape.States[s].Pairs)
+            {
+                to++;
+            }
+
+            bool ends = ListSuccessors(s, keys[from..to], weights[from..to]) || anyEnds;
+            ListEntries(s, keys[from..to], weights[from..to], smoothing, ends);
+        }
+
+        IsSmoothed = Smoothed.AsSpan().ContainsAnyExcept(0);
+        EndlessState = FindEndlessState();
+        Version++;
+    }
+
+    public double Probability(int state, int pair, int nextState)
+    {
+        if (nextState == Transition.End)
+        {
+            return Ending[pair];
+        }
+
+        int successor = Array.BinarySearch(Successors, SuccessorStart[state], SuccessorStart[state + 1] - SuccessorStart[state], nextState);
+        double probability = SmoothsAllStates || successor >= 0 ? Smoothed[pair] : 0;
+        for (int e = EntryStart[pair]; e < EntryStart[pair + 1]; e++)
+        {
+            probability += EntrySuccessor[e] == successor ? EntryProbability[e] : 0;
+        }
+
+        return probability;
+    }
+
+    private void Reserve(int moves)
+    {
+        if (moves > EntryProbability.Length)
+        {
+            int capacity = (int)Math.Max(moves, Math.Min(2L * EntryProbability.Length, Limits.MaxValues));
+            int links = (int)Math.Min(capacity, (long)Shape.States.Length * Shape.States.Length);
+            (EntrySuccessor, EntryProbability) = (new int[capacity], new double[capacity]);
+            (Successors, _predecessors) = (new int[links], new int[links]);
+        }
+    }
+
+    // Returns whether an episode can end here.
+    private bool ListSuccessors(int state, ReadOnlySpan<long> keys, ReadOnlySpan<double> weights)
+    {
+        int first = SuccessorStart[state], end = first;
+        bool ends = false;
+        for (int i = 0; i < keys.Length; i++)
+        {
+            int next = MoveKey.NextState(keys[i]);
+            ends |= next == Transition.End && weights[i] > 0;
+            if (next != Transition.End && weights[i] > 0 && _position[next] < first)
+            {
+                _position[next] = end;
+                Successors[end++] = next;
+            }
+        }
+
+        Successors.AsSpan(first..end).Sort();
+        for (int i = first; i < end; i++)
+        {
+            _position[Successors[i]] = i;
+        }
+
+        SuccessorStart[state + 1] = end;
+        return ends;
+    }
+
+    private void ListEntries(int state, ReadOnlySpan<long> keys, ReadOnlySpan<double> weights, Smoothing? smoothing, bool ends)
+    {
+        StateLayout layout = Shape.States[state];
+        int outcomes = (SmoothsAllStates ? Shape.States.Length : SuccessorStart[state + 1] - SuccessorStart[state]) + (ends ? 1 : 0);
+        _canEnd[state] = false;
+        for (int pair = layout.FirstPair, i = 0; pair < layout.FirstPair + layout.Pairs; pair++)
+        {
+            int first = i, entry = EntryStart[pair];
+            double total = 0;
+            for (; i < keys.Length && MoveKey.Pair(keys[i]) == pair; i++)
+            {
+                total += weights[i];
+            }
+
+            Known[pair] = total > 0;
+            double added = smoothing is Smoothing.SeenSuccessors or Smoothing.AllStates || total == 0 ? 1 : 0;
+            total += added * outcomes;
+            Smoothed[pair] = total > 0 ? added / total : 0;
+            Ending[pair] = total == 0 ? 1 : ends ? Smoothed[pair] : 0;
+            for (int k = first; k < i; k++)
+            {
+                int next = MoveKey.NextState(keys[k]);
+                if (next == Transition.End)
+                {
+                    Ending[pair] += weights[k] / total;
+                }
+                else if (weights[k] > 0)
+                {
+                    (EntrySuccessor[entry], EntryProbability[entry++]) = (_position[next], weights[k] / total);
+                }
+            }
+
+            EntryStart[pair + 1] = entry;
+            _canEnd[state] |= Ending[pair] > 0;
+        }
+    }
+
+    // A search backwards from the end. Logit play takes every action, so any path is taken sooner or later.
+    private int FindEndlessState()
+    {
+        int states = Shape.States.Length, queued = 0;
+        Array.Clear(_predecessorStart);
+        foreach (int next in Successors.AsSpan(0, SuccessorStart[states]))
+        {
+            _predecessorStart[next + 2]++;
+        }
+
+        for (int s = 0; s < states; s++)
+        {
+            _predecessorStart[s + 2] += _predecessorStart[s + 1];
+        }
+
+        for (int s = 0; s < states; s++)
+        {
+            for (int i = SuccessorStart[s]; i < SuccessorStart[s + 1]; i++)
+            {
+                _predecessors[_predecessorStart[Successors[i] + 1]++] = s;
+            }
+
+            if (_canEnd[s])
+            {
+                _queue[queued++] = s;
+            }
+        }
+
+        for (int done = 0; done < queued; done++)
+        {
+            for (int i = _predecessorStart[_queue[done]]; i < _predecessorStart[_queue[done] + 1]; i++)
+            {
+                if (!_canEnd[_predecessors[i]])
+                {
+                    _canEnd[_queue[queued++] = _predecessors[i]] = true;
+                }
+            }
+        }
+
+        return Array.IndexOf(_canEnd, false);
+    }
+}
