@@ -1,0 +1,188 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// Solves the logit equilibrium of every state of a game. With transitions it is a Markov game, solved by safeguarded
+/// policy iteration, whose cost hardly depends on the discount. An instance allocates nothing once built, and serves one thread.
+/// </summary>
+public sealed unsafe class GameSolver
+{
+    // Newton needs no exact linear solve: the next step mends what this one leaves.
+    private const double StepAccuracy = 1e-7;
+    private const int Patience = 3;
+
+    private readonly Arena _arena = new();
+    private readonly GameShape _shape;
+    private readonly QreEngine _engine;
+    private readonly Bellman? _bellman;
+    private readonly double* _guess, _residuals, _step;
+    private int _maxIterations = 500, _iterations;
+    private double _gap, _size;
+
+    /// <summary>Sets aside scratch for states that do not lead to each other.</summary>
+    /// <param name="game">Gives the numbers of states and actions.</param>
+    public GameSolver(FeatureGame game)
+    {
+        ArgumentNullException.ThrowIfNull(game);
+        _shape = game.Shape;
+        _engine = new QreEngine(_arena, _shape);
+        Policies = new Policies(_shape);
+        Rewards = _arena.Take(_shape.PairCount);
+        Payoffs = Rewards;
+        _guess = _arena.Take(_shape.States.Length);
+        _residuals = _arena.Take(_shape.States.Length);
+        _step = _arena.Take(_shape.States.Length);
+    }
+
+    /// <summary>Sets aside scratch for a Markov game.</summary>
+    /// <param name="game">Gives the numbers of states and actions.</param>
+    /// <param name="transitions">The dynamics.</param>
+    /// <param name="discount">Gamma, from 0 to 1. It may be 1 if an episode can end from every state.</param>
+    public GameSolver(FeatureGame game, Transitions transitions, double discount)
+        : this(game)
+    {
+        ArgumentNullException.ThrowIfNull(transitions);
+        _shape.Require(transitions.Table.Shape, nameof(transitions));
+        _bellman = new Bellman(_arena, transitions, discount, lanes: 1);
+        Payoffs = _arena.Take(_shape.PairCount);
+    }
+
+    /// <summary>The strategies and values from the last solve.</summary>
+    public Policies Policies { get; }
+
+    /// <summary>Q from the last solve, in the order of <see cref="FeatureGame.PairIndex"/>: the reward plus the discounted value of what follows.</summary>
+    public ReadOnlySpan<double> Q => new(Payoffs, _shape.PairCount);
+
+    /// <summary>The policy evaluations after which a Markov solve gives up with <see cref="Status.NotConverged"/>: 500 unless set.</summary>
+    public int MaxIterations
+    {
+        get => _maxIterations;
+        set
+        {
+            Guard.InRange(value, 1, int.MaxValue, nameof(MaxIterations));
+            _maxIterations = value;
+        }
+    }
+
+    internal double* Rewards { get; }
+
+    internal double* Payoffs { get; }
+
+    /// <summary>Solves, and leaves the result in <see cref="Policies"/> and <see cref="Q"/>.</summary>
+    /// <param name="rewards">The row player's one-step payoff for each pair of actions, as <see cref="FeatureGame.Payoffs"/> writes them.</param>
+    /// <param name="temperature">Tau, in the rewards' units.</param>
+    /// <param name="warmStart">Start from the last solve: faster if the game has changed little.</param>
+    public SolveSummary Solve(ReadOnlySpan<double> rewards, double temperature, bool warmStart = false)
+    {
+        Guard.Length(rewards.Length, _shape.PairCount, nameof(rewards));
+        Guard.Numbers(rewards);
+        Guard.Positive(temperature);
+        rewards.CopyTo(new Span<double>(Rewards, rewards.Length));
+        bool converged = Solve(temperature, warmStart);
+        return new() { Status = converged ? Status.Ok : Status.NotConverged, Value = Policies.Value(0), Iterations = _iterations, DualityGap = _gap };
+    }
+
+    /// <summary>Solves for what is in <see cref="Rewards"/>.</summary>
+    internal bool Solve(double temperature, bool warm) => Simd.Lanes switch
+    {
+        8 => Solve<Vec512>(temperature, warm),
+        4 => Solve<Vec256>(temperature, warm),
+        2 => Solve<Vec128>(temperature, warm),
+        _ => Solve<Vec64>(temperature, warm),
+    };
+
+    // Newton's method on V = T(V) is policy iteration for both players at once. It can cycle, so when the residual
+    // stops falling the row player replies in full before each step, which is Hoffman and Karp's convergent scheme.
+    private bool Solve<V>(double temperature, bool warm) where V : unmanaged, IVec<V>
+    {
+        _iterations = 0;
+        _bellman?.Refresh();
+        for (int s = 0; s < _shape.States.Length; s++)
+        {
+            _guess[s] = warm ? Policies.Values[s] : 0;
+        }
+
+        bool solved = Sweep<V>(temperature, warm, rowRepliesOnly: false, out double residual);
+        double best = residual;
+        for (int stalls = 0; _bellman is not null && !(solved && residual <= Tolerance(temperature));)
+        {
+            if (!Step(_bellman))
+            {
+                return false;
+            }
+
+            while (stalls >= Patience && Sweep<V>(temperature, warm: true, rowRepliesOnly: true, out double left) && left > 1000 * Tolerance(temperature))
+            {
+                if (!Step(_bellman))
+                {
+                    return false;
+                }
+            }
+
+            solved = Sweep<V>(temperature, warm: true, rowRepliesOnly: false, out residual);
+            stalls = residual < 0.9 * best && stalls < Patience ? 0 : stalls + 1;
+            best = Math.Min(best, residual);
+        }
+
+        return solved;
+    }
+
+    private double Tolerance(double temperature) => 64 * VecMath.Epsilon * (_size + temperature);
+
+    private bool Step(Bellman bellman)
+    {
+        if (_iterations == _maxIterations)
+        {
+            return false;
+        }
+
+        _iterations++;
+        bellman.SetPolicies(Policies);
+        if (!bellman.Accumulate((Vec64*)_residuals, (Vec64*)_step, StepAccuracy))
+        {
+            return false;
+        }
+
+        Rows.AddScaled<Vec64>(1, _step, _guess, _shape.States.Length);
+        return true;
+    }
+
+    // Applies the Bellman operator to the guess, state by state. Returns whether every state's game was solved.
+    [MethodImpl(AggressiveOptimization)]
+    private bool Sweep<V>(double temperature, bool warm, bool rowRepliesOnly, out double residual) where V : unmanaged, IVec<V>
+    {
+        if (_bellman is not null)
+        {
+            Rows.Copy<V>(Rewards, Payoffs, _shape.PairCount);
+            _bellman.AddFuture((Vec64*)_guess, Payoffs, 1);
+        }
+
+        StageGame stage = _engine.Game;
+        bool solved = true;
+        residual = _gap = _size = 0;
+        for (int s = 0; s < _shape.States.Length; s++)
+        {
+            StateLayout state = _shape.States[s];
+            double* logs = Policies.Logs + state.Slot, probabilities = Policies.Probabilities + state.Slot;
+            stage.Load<V>(Payoffs + state.FirstPair, state.Rows, state.Columns, temperature);
+            if (rowRepliesOnly)
+            {
+                stage.Respond<V>(probabilities, 1);
+                Rows.Copy<V>(stage.Responses, logs, stage.PaddedRows);
+                Softmax.Normalise<V>(logs, probabilities, stage.PaddedRows);
+            }
+            else
+            {
+                solved &= _engine.Solve<V>(logs, probabilities, warm);
+                _gap = Math.Max(_gap, stage.Gap<V>(logs, probabilities) * temperature);
+                _iterations += _bellman is null ? _engine.Iterations : 0;
+            }
+
+            Policies.Values[s] = (stage.Value<V>(logs, probabilities) * temperature) + stage.Centre;
+            _residuals[s] = Policies.Values[s] - _guess[s];
+            residual = Math.Max(residual, Math.Abs(_residuals[s]));
+            _size = Math.Max(_size, Math.Abs(stage.Centre) + (stage.Range * temperature));
+        }
+
+        return solved;
+    }
+}

@@ -1,0 +1,111 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// The cheap way to an equilibrium: the players take turns to respond, and the column player's logits move by a
+/// Barzilai-Borwein share of their residual. A round costs two small products and no factorisation.
+/// </summary>
+internal static unsafe class LogitIteration
+{
+    /// <summary>Up to this range / tau the iteration is worth a try, and exp needs no shift to stay finite.</summary>
+    public const double MostRange = 40;
+
+    /// <summary>The squared residual of the logits at which to stop. The error in a probability is smaller than the residual.</summary>
+    public const double SquaredTolerance = 1e-22;
+
+    private const double LeastShare = 0.02;
+
+    // Slower than this on average, Newton is the cheaper.
+    private const double SquaredRate = 0.16;
+
+    /// <summary>
+    /// Starts from the column player's logits in <paramref name="logs"/>. On success it leaves the equilibrium and its
+    /// responses; on failure, junk.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static bool TrySolve<V>(StageGame game, double* logs, double* probabilities, double* residuals, ref int budget) where V : unmanaged, IVec<V>
+    {
+        nint m = game.RowCount, n = game.ColumnCount, paddedRows = game.PaddedRows, paddedColumns = game.PaddedColumns;
+        double* rowGains = game.RowGains, columnGains = game.ColumnGains, bias = game.Bias, responses = game.Responses;
+        double* logits = logs + paddedRows, weights = probabilities + paddedRows;
+        double share = 1, lastShare = 1, allowed = 0;
+        V columnSum = default, rowSum;
+        for (nint b = 0; b < paddedColumns; b += V.Count)
+        {
+            V weight = VecMath.Exp(V.Load(logits + b));
+            weight.Store(weights + b);
+            columnSum += weight;
+            default(V).Store(residuals + b);
+        }
+
+        for (int round = 0; ; round++)
+        {
+            if (--budget < 0)
+            {
+                return false;
+            }
+
+            // The weights stay unnormalised, so that the division runs beside the product and not before it.
+            V inverse = 1 / V.Sum(columnSum), squares = default, along = default, changed = default;
+            rowSum = default;
+            for (nint a = 0; a < paddedRows; a += V.Count)
+            {
+                V logit = V.MulAdd(Rows.Mix<V>(weights, n, rowGains + a, paddedRows), inverse, V.Load(bias + a)), weight = VecMath.Exp(logit);
+                logit.Store(responses + a);
+                weight.Store(probabilities + a);
+                rowSum += weight;
+            }
+
+            inverse = 1 / V.Sum(rowSum);
+            columnSum = default;
+            for (nint b = 0; b < paddedColumns; b += V.Count)
+            {
+                V response = V.MulAdd(Rows.Mix<V>(probabilities, m, columnGains + b, paddedColumns), inverse, V.Load(bias + paddedRows + b));
+                V residual = response - V.Load(logits + b), logit = V.MulAdd(residual, share, V.Load(logits + b)), weight = VecMath.Exp(logit);
+                V before = V.Load(residuals + b), change = before - residual;
+                logit.Store(logits + b);
+                weight.Store(weights + b);
+                residual.Store(residuals + b);
+                columnSum += weight;
+                squares = V.MulAdd(residual, residual, squares);
+                along = V.MulAdd(before, change, along);
+                changed = V.MulAdd(change, change, changed);
+            }
+
+            double squared = V.Sum(squares);
+            if (squared <= SquaredTolerance)
+            {
+                break;
+            }
+
+            allowed = round == 0 ? squared * 16 : allowed * SquaredRate;
+            if (!(squared <= allowed))
+            {
+                return false;
+            }
+
+            // The share lags a round behind its estimate, which keeps these sums off the critical path.
+            (share, lastShare) = (round == 0 ? 1 : Vec64.Sum(Share<Vec64>(lastShare, V.Sum(along), V.Sum(changed))), share);
+        }
+
+        Finish(responses, logs, probabilities, paddedRows, (V)V.Sum(rowSum));
+        Finish(logits, logits, weights, paddedColumns, (V)V.Sum(columnSum));
+        game.Respond<V>(probabilities, 1);
+        return true;
+    }
+
+    /// <summary>The share that would have cancelled the residual, judging by what the last share did to it. It is never NaN.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static V Share<V>(V lastShare, V along, V changed) where V : unmanaged, IVec<V> =>
+        V.Max(V.Min(lastShare * along / (changed + 1e-300), 1.0), LeastShare);
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Finish<V>(double* logits, double* logs, double* weights, nint padded, V total) where V : unmanaged, IVec<V>
+    {
+        V inverse = 1.0 / total, log = VecMath.Log(total);
+        for (nint i = 0; i < padded; i += V.Count)
+        {
+            (V.Load(logits + i) - log).Store(logs + i);
+            (V.Load(weights + i) * inverse).Store(weights + i);
+        }
+    }
+}

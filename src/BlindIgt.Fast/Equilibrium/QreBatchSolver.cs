@@ -1,0 +1,199 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// Solves many matrix games of one size, one in each SIMD lane. A game on which the cheap iteration does not contract
+/// leaves its lane and is solved alone, by Newton's method. No result depends on its lane or on its neighbours.
+/// An instance allocates nothing once built, and serves one thread.
+/// </summary>
+public sealed unsafe class QreBatchSolver
+{
+    // Past this many pairs the lanes' copy leaves the cache, and one game fills the vectors well enough.
+    private const int MostPairs = 4096;
+
+    // A round costs a lane a fraction of what it costs one game alone, so slower convergence still beats Newton.
+    private const double SquaredRate = 0.5;
+
+    private readonly Arena _arena = new();
+    private readonly QreSolver _single;
+    private readonly double* _gains, _weights, _logits, _responses, _residuals;
+    private readonly int _rows, _columns;
+
+    /// <summary>Sets aside scratch for games of this size.</summary>
+    /// <param name="rows">The number of actions of the row player, who maximises.</param>
+    /// <param name="columns">The number of actions of the column player, who minimises.</param>
+    public QreBatchSolver(int rows, int columns)
+    {
+        _single = new QreSolver(rows, columns);
+        (_rows, _columns) = (rows, columns);
+        int slots = rows * columns <= MostPairs ? (rows + columns) * Simd.Lanes : 0;
+        _gains = _arena.Take(slots == 0 ? 0 : rows * columns * Simd.Lanes);
+        _weights = _arena.Take(slots);
+        _logits = _arena.Take(slots);
+        _responses = _arena.Take(slots);
+        _residuals = _arena.Take(slots);
+    }
+
+    /// <summary>Solves as many games as <paramref name="results"/> is long, to the accuracy of <see cref="QreSolver"/>.</summary>
+    /// <param name="payoffs">The games one after another, each row by row.</param>
+    /// <param name="temperature">Tau, for all of them.</param>
+    /// <param name="rows">Receives each game's row probabilities, one game after another.</param>
+    /// <param name="columns">Receives each game's column probabilities, likewise.</param>
+    /// <param name="results">Receives each game's status and value.</param>
+    public void Solve(ReadOnlySpan<double> payoffs, double temperature, Span<double> rows, Span<double> columns, Span<SolveSummary> results)
+    {
+        int pairs = _rows * _columns;
+        Guard.Length(payoffs.Length, (long)results.Length * pairs, nameof(payoffs));
+        Guard.Length(rows.Length, (long)results.Length * _rows, nameof(rows));
+        Guard.Length(columns.Length, (long)results.Length * _columns, nameof(columns));
+        Guard.Positive(temperature);
+        Guard.Numbers(payoffs);
+        Guard.Apart(payoffs, rows);
+        Guard.Apart(payoffs, columns);
+        Guard.Apart(rows, columns);
+        for (int first = 0; first < results.Length; first += Simd.Lanes)
+        {
+            Span<SolveSummary> group = results.Slice(first, Math.Min(Simd.Lanes, results.Length - first));
+            int solved;
+            fixed (double* games = payoffs[(first * pairs)..])
+            {
+                solved = pairs > MostPairs ? 0 : Simd.Lanes switch
+                {
+                    8 => Solve<Vec512>(games, temperature, group),
+                    4 => Solve<Vec256>(games, temperature, group),
+                    2 => Solve<Vec128>(games, temperature, group),
+                    _ => Solve<Vec64>(games, temperature, group),
+                };
+            }
+
+            for (int lane = 0, game = first; lane < group.Length; lane++, game++)
+            {
+                Span<double> row = rows.Slice(game * _rows, _rows), column = columns.Slice(game * _columns, _columns);
+                if ((solved & (1 << lane)) == 0)
+                {
+                    group[lane] = _single.Solve(payoffs.Slice(game * pairs, pairs), temperature, row, column);
+                    continue;
+                }
+
+                Lanes.Extract(_weights + lane, row);
+                Lanes.Extract(_weights + (_rows * Simd.Lanes) + lane, column);
+            }
+        }
+
+        GC.KeepAlive(this);
+    }
+
+    // Returns a bit for each lane that converged. A lane that is done is frozen, so its neighbours' extra rounds do not touch it.
+    [MethodImpl(AggressiveOptimization)]
+    private int Solve<V>(double* games, double temperature, Span<SolveSummary> results) where V : unmanaged, IVec<V>
+    {
+        nint m = _rows, n = _columns;
+        V* weights = (V*)_weights, logits = (V*)_logits, responses = (V*)_responses, residuals = (V*)_residuals;
+        V open = Pack(games, results.Length, temperature, out V centre), converged = default;
+        V share = 1.0, allowed = default, rounds = default, columnSum = (double)n;
+        Rows.Fill<V>(0, _logits + (m * V.Count), n * V.Count);
+        Rows.Fill<V>(0, _residuals, n * V.Count);
+        Rows.Fill<V>(1, _weights + (m * V.Count), n * V.Count);
+        for (int round = 0; V.Bits(open) != 0; round++)
+        {
+            V rowSum = RowsRespond(columnSum), squares = default, along = default, changed = default;
+            Lanes.Multiply((V*)_gains, 1, n, weights, m, responses + m, n, -1.0 / rowSum);
+            for (nint b = 0; b < n; b++)
+            {
+                V residual = responses[m + b] - logits[m + b], change = residuals[b] - residual;
+                squares = V.MulAdd(residual, residual, squares);
+                along = V.MulAdd(residuals[b], change, along);
+                changed = V.MulAdd(change, change, changed);
+                residuals[b] = residual;
+            }
+
+            share = round == 0 ? 1.0 : LogitIteration.Share(share, along, changed);
+            columnSum = default;
+            for (nint b = 0; b < n; b++)
+            {
+                logits[m + b] = V.Select(open, V.MulAdd(residuals[b], share, logits[m + b]), logits[m + b]);
+                columnSum += weights[m + b] = VecMath.Exp(logits[m + b]);
+            }
+
+            rounds += open & 1.0;
+            allowed = round == 0 ? squares * 16.0 : allowed * SquaredRate;
+            converged |= open & V.Less(squares, LogitIteration.SquaredTolerance);
+            open &= V.Less(LogitIteration.SquaredTolerance, squares) & V.Less(squares, allowed);
+        }
+
+        (V value, V gap) = Finish(columnSum);
+        value = V.MulAdd(value, temperature, centre);
+        for (int lane = 0; lane < results.Length; lane++)
+        {
+            results[lane] = new() { Status = Status.Ok, Value = Lanes.Get(value, lane), DualityGap = Lanes.Get(gap, lane) * temperature, Iterations = (int)Lanes.Get(rounds, lane) };
+        }
+
+        return V.Bits(converged);
+    }
+
+    // Interleaves the games, centred and over tau. Returns the lanes that are worth iterating; the others get a game of zeros.
+    [MethodImpl(AggressiveOptimization)]
+    private V Pack<V>(double* games, int count, double temperature, out V centre) where V : unmanaged, IVec<V>
+    {
+        nint pairs = _rows * _columns;
+        var gains = (V*)_gains;
+        double** sources = stackalloc double*[V.Count];
+        for (int lane = 0; lane < V.Count; lane++)
+        {
+            sources[lane] = games + (Math.Min(lane, count - 1) * pairs);
+        }
+
+        Lanes.Interleave(sources, pairs, gains);
+        V low = *gains, high = low;
+        for (nint i = 1; i < pairs; i++)
+        {
+            (low, high) = (V.Min(low, gains[i]), V.Max(high, gains[i]));
+        }
+
+        V middle = centre = (low + high) * 0.5, mild = V.Less(high - low, LogitIteration.MostRange * temperature), factor = mild & (1 / temperature);
+        for (nint i = 0; i < pairs; i++)
+        {
+            gains[i] = (gains[i] - middle) * factor;
+        }
+
+        return mild;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private V RowsRespond<V>(V columnSum) where V : unmanaged, IVec<V>
+    {
+        V* weights = (V*)_weights, logits = (V*)_logits;
+        V sum = default;
+        Lanes.Multiply((V*)_gains, _columns, 1, weights + _rows, _columns, logits, _rows, 1.0 / columnSum);
+        for (nint a = 0; a < _rows; a++)
+        {
+            sum += weights[a] = VecMath.Exp(logits[a]);
+        }
+
+        return sum;
+    }
+
+    // The row player responds once more, exactly, so the whole gap is the column player's: half the variance of the residual.
+    [MethodImpl(AggressiveOptimization)]
+    private (V Value, V Gap) Finish<V>(V columnSum) where V : unmanaged, IVec<V>
+    {
+        nint m = _rows, n = _columns;
+        V* weights = (V*)_weights, logits = (V*)_logits, responses = (V*)_responses;
+        V rowSum = RowsRespond(columnSum), rowShare = 1.0 / rowSum, columnShare = 1.0 / columnSum;
+        V value = VecMath.Log(rowSum * columnShare), mean = default, square = default;
+        Lanes.Multiply((V*)_gains, 1, n, weights, m, responses + m, n, 0.0 - rowShare);
+        for (nint a = 0; a < m; a++)
+        {
+            weights[a] *= rowShare;
+        }
+
+        for (nint b = m; b < m + n; b++)
+        {
+            V probability = weights[b] *= columnShare, residual = responses[b] - logits[b];
+            value = V.MulAdd(probability, logits[b], value);
+            mean = V.MulAdd(probability, residual, mean);
+            square = V.MulAdd(probability * residual, residual, square);
+        }
+
+        return (value, V.Max(V.MulSub(mean, mean, square), default) * 0.5);
+    }
+}
