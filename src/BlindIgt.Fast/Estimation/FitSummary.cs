@@ -1,0 +1,36 @@
+namespace BlindIgt.Fast;
+
+/// <summary>The outcome of a fit, beside the weights. No member is ever NaN.</summary>
+public readonly record struct FitSummary
+{
+    /// <summary>
+    /// Check this first. Under <see cref="Status.NoSignal"/> the weights that are not fixed are 0. Under
+    /// <see cref="Status.NashLimit"/> with a known temperature they are where the search stopped, and only their ratios mean anything.
+    /// </summary>
+    public Status Status { get; internal init; }
+
+    /// <summary>Tau. Unless the scale gives it, it is infinite under <see cref="Status.NoSignal"/> and 0 under <see cref="Status.NashLimit"/>.</summary>
+    public double Temperature { get; internal init; }
+
+    /// <summary>1 / tau, the precision of the QRE literature.</summary>
+    public double Lambda => 1 / Temperature;
+
+    /// <summary>How many independent combinations of the weights the data identify.</summary>
+    public int Rank { get; internal init; }
+
+    /// <summary>States in which NLS added its pseudo-count, because a player had a zero count.</summary>
+    public int SmoothedStates { get; internal init; }
+
+    /// <summary>States left out: for NLS, those that lack either player's plays; for maximum likelihood, those that lack both.</summary>
+    public int SkippedStates { get; internal init; }
+}
+
+/// <summary>What the features of a Markov game describe.</summary>
+public enum FeatureKind
+{
+    /// <summary>Q = features . theta, the reward and the future together: the paper's model.</summary>
+    Q,
+
+    /// <summary>The one-step reward is features . theta.</summary>
+    Reward,
+}
