@@ -1,0 +1,125 @@
+namespace BlindIgt.Fast;
+
+/// <summary>The trial of a <see cref="RecoverySetting"/> without transitions. It takes a vector's worth of trials at a time, through the batch solvers.</summary>
+internal sealed class RecoveryTrial : Trial
+{
+    // Past this many feature values a game gains nothing from lanes, and a copy for each would waste memory.
+    private const int MostValuesInLanes = 100_000;
+
+    private readonly RecoverySetting _setting;
+    private readonly Method[] _methods;
+    private readonly RandomGame[] _random = [];
+    private readonly FeatureGame[] _games;
+    private readonly PlayCounts[] _counts;
+    private readonly MleEstimator[] _mle = [];
+    private readonly NlsBatchEstimator _nls;
+    private readonly QreBatchSolver? _solver;
+    private readonly Policies? _fixedEquilibrium;
+    private readonly double[] _fixedTheta = [], _payoffs = [], _rows = [], _columns = [], _thetas;
+    private readonly SolveSummary[] _solves = [];
+    private readonly FitSummary[] _fits;
+    private readonly bool[] _solved;
+    private readonly Scale _scale = Scale.Norm(1);
+
+    public RecoveryTrial(RecoverySetting setting)
+    {
+        (_setting, _methods) = (setting, [.. setting.Methods]);
+        GameShape shape = setting.Game?.Shape ?? RandomGame.ShapeOf(setting.States, setting.Rows, setting.Columns, setting.Features, 0);
+        int d = setting.Game?.FeatureCount ?? setting.Features, lanes = (long)shape.PairCount * d <= MostValuesInLanes ? Simd.Lanes : 1;
+        _solved = new bool[lanes];
+        if (setting.Game is null)
+        {
+            _random = [.. Enumerable.Range(0, lanes).Select(_ => new RandomGame(shape, d, 0))];
+            _games = [.. _random.Select(random => random.Game)];
+            _solver = new QreBatchSolver(setting.Rows, setting.Columns);
+            _solves = new SolveSummary[lanes * setting.States];
+            (_payoffs, _rows, _columns) = (new double[lanes * shape.PairCount], new double[_solves.Length * setting.Rows], new double[_solves.Length * setting.Columns]);
+        }
+        else
+        {
+            (_games, _fixedTheta) = ([setting.Game], [.. setting.Theta!]);
+            _scale = Scale.Norm(VecMath.Norm(_fixedTheta));
+            var solver = new GameSolver(setting.Game);
+            double[] payoffs = new double[shape.PairCount];
+            setting.Game.Payoffs(_fixedTheta, payoffs);
+            Array.Fill(_solved, solver.Solve(payoffs, setting.Temperature).Status == Status.Ok);
+            _fixedEquilibrium = solver.Policies;
+        }
+
+        _counts = [.. Enumerable.Range(0, lanes).Select(_ => new PlayCounts(_games[0]))];
+        _mle = _methods.Contains(Method.Mle) ? [.. _games.Select(game => new MleEstimator(game))] : [];
+        _nls = new NlsBatchEstimator(_games[0]);
+        (_thetas, _fits) = (new double[lanes * d], new FitSummary[lanes]);
+    }
+
+    public override void Run(ref RandomSource random, Tally tally) => RunMany(new Span<RandomSource>(ref random), tally);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void RunMany(Span<RandomSource> streams, Tally tally)
+    {
+        for (int first = 0; first < streams.Length; first += _counts.Length)
+        {
+            Span<RandomSource> group = streams.Slice(first, Math.Min(_counts.Length, streams.Length - first));
+            if (_fixedEquilibrium is null)
+            {
+                PlayRandomGames(group);
+            }
+
+            for (int i = 0; _fixedEquilibrium is not null && i < group.Length; i++)
+            {
+                _counts[i].Clear();
+                Draw.Plays(ref group[i], _fixedEquilibrium, _setting.Samples, _counts[i]);
+            }
+
+            for (int series = 0; series < _methods.Length; series++)
+            {
+                FitAndRecord(group.Length, series, tally);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void PlayRandomGames(Span<RandomSource> streams)
+    {
+        (int pairs, int states, int m, int n) = (_games[0].PairCount, _setting.States, _setting.Rows, _setting.Columns);
+        int problems = streams.Length * states;
+        for (int i = 0; i < streams.Length; i++)
+        {
+            _random[i].Redraw(ref streams[i]);
+            _games[i].Payoffs(_random[i].Theta, _payoffs.AsSpan(i * pairs, pairs));
+            _counts[i].Clear();
+            _solved[i] = true;
+        }
+
+        _solver!.Solve(_payoffs.AsSpan(0, streams.Length * pairs), _setting.Temperature, _rows.AsSpan(0, problems * m), _columns.AsSpan(0, problems * n), _solves.AsSpan(0, problems));
+        for (int problem = 0; problem < problems; problem++)
+        {
+            (int i, int state) = Math.DivRem(problem, states);
+            _solved[i] &= _solves[problem].Status == Status.Ok;
+            Draw.AddChoices(ref streams[i], _setting.Samples, _rows.AsSpan(problem * m, m), _counts[i], state, player: 0);
+            Draw.AddChoices(ref streams[i], _setting.Samples, _columns.AsSpan(problem * n, n), _counts[i], state, player: 1);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void FitAndRecord(int count, int series, Tally tally)
+    {
+        int d = _games[0].FeatureCount;
+        bool shared = _fixedEquilibrium is not null;
+        if (_methods[series] == Method.Nls && shared)
+        {
+            _nls.Fit(_counts.AsSpan(0, count), _scale, _thetas.AsSpan(0, count * d), _fits.AsSpan(0, count));
+        }
+        else if (_methods[series] == Method.Nls)
+        {
+            _nls.Fit(_games.AsSpan(0, count), _counts.AsSpan(0, count), _scale, _thetas.AsSpan(0, count * d), _fits.AsSpan(0, count));
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            Span<double> theta = _thetas.AsSpan(i * d, d);
+            FitSummary fit = _methods[series] == Method.Nls ? _fits[i] : _mle[shared ? 0 : i].Fit(_counts[i], _scale, theta);
+            _setting.Record(tally, series, _solved[i] ? fit : default, theta, shared ? _fixedTheta : _random[i].Theta);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+namespace BlindIgt.Fast;
+
+/// <summary>Draws a multinomial one outcome at a time, each as a binomial share of the trials that are left.</summary>
+internal struct Splitter(double trials, double mass, int possible)
+{
+    // The mass that is left, in two parts, since subtracting a large probability would round away the small ones.
+    private double _trials = trials, _mass = mass, _massError;
+    private int _possible = possible;
+
+    [MethodImpl(AggressiveInlining)]
+    public Splitter(double trials, ReadOnlySpan<double> probabilities)
+        : this(trials, 0, 0)
+    {
+        foreach (double probability in probabilities)
+        {
+            AddMass(probability);
+            _possible += probability > 0 ? 1 : 0;
+        }
+    }
+
+    /// <summary>The count of the next outcome. The last one that is possible takes all that are left.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Next(ref RandomSource random, double probability)
+    {
+        if (!(probability > 0))
+        {
+            return 0;
+        }
+
+        double left = _mass + _massError, count = --_possible == 0 || probability >= left ? _trials : BinomialSampler.Draw(ref random, _trials, probability / left);
+        _trials -= count;
+        AddMass(-probability);
+        return count;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void AddMass(double change)
+    {
+        double sum = _mass + change, taken = sum - _mass;
+        _massError += _mass - (sum - taken) + (change - taken);
+        _mass = sum;
+    }
+}
+
+/// <summary>What can follow one pair of actions, as a list: its own entries, then what smoothing adds, then the end. A state may be listed twice.</summary>
+internal readonly struct Outcomes(TransitionTable table, int state, int pair)
+{
+    private readonly int _entries = table.EntryStart[pair + 1] - table.EntryStart[pair];
+
+    public int Count { get; } = table.EntryStart[pair + 1] - table.EntryStart[pair] + 1
+        + (table.Smoothed[pair] == 0 ? 0 : table.SmoothsAllStates ? table.Shape.States.Length : table.SuccessorStart[state + 1] - table.SuccessorStart[state]);
+
+    public (int NextState, double Chance) this[int i] =>
+        i < _entries ? (table.Successors[table.EntrySuccessor[table.EntryStart[pair] + i]], table.EntryProbability[table.EntryStart[pair] + i])
+        : i == Count - 1 ? (Transition.End, table.Ending[pair])
+        : (table.SmoothsAllStates ? i - _entries : table.Successors[table.SuccessorStart[state] + i - _entries], table.Smoothed[pair]);
+
+    /// <summary>How many have a chance above 0.</summary>
+    public int Possible() => table.Ending[pair] > 0 ? Count : Count - 1;
+}
