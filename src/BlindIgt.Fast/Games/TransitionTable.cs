@@ -23,6 +23,10 @@ internal sealed class TransitionTable
         Known = new bool[shape.PairCount];
         (_position, _queue, _predecessorStart, _canEnd) = (new int[states], new int[states], new int[states + 2], new bool[states]);
         Reserve(capacity);
+
+        // The framework allocates a helper at the first sort of each kind, which must not be left to a later rebuild.
+        ((Span<long>)[1, 0]).Sort((Span<double>)[0, 0]);
+        ((Span<int>)[1, 0]).Sort();
     }
 
     public GameShape Shape { get; }
