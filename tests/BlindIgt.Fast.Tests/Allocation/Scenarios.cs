@@ -1,0 +1,156 @@
+using static BlindIgt.Fast.Tests.Fits;
+
+namespace BlindIgt.Fast.Tests;
+
+/// <summary>
+/// Work that must allocate nothing. Each scenario builds its objects and returns the call to measure, which reports its
+/// status. The inputs are made without the code under test, so that the measured call is the first to reach it.
+/// </summary>
+internal static class Scenarios
+{
+    public static IEnumerable<(string Name, Status Expected, Func<Func<Status>> Prepare)> All()
+    {
+        foreach (Method method in Enum.GetValues<Method>())
+        {
+            yield return ($"{method} fit", Status.Ok, () => Fit(method, Published.SeltenChmura(withWin: true), Unit));
+            yield return ($"{method} partial", Status.Partial, () => Fit(method, Published.Matrix([3, 3, 0, 0, 0, 0, 1, 1], [40, 60], [25, 75]), FirstWeightOne));
+            yield return ($"{method} balanced", Status.NoSignal, () => Fit(method, Published.Matrix(Published.RockPaperScissors, [9, 0, 12], [10, 7, 4]), Unit));
+            yield return ($"{method} Markov Q", Status.Ok, () => FitMarkov(method, FeatureKind.Q));
+            yield return ($"{method} Markov reward", Status.Ok, () => FitMarkov(method, FeatureKind.Reward));
+        }
+
+        yield return ("Mle at the limit", Status.NashLimit, () => Fit(Method.Mle, Published.PalaciosHuerta(), FirstWeightOne));
+        yield return ("Mle capped", Status.NotConverged, RefitCapped);
+        yield return ("solve mild", Status.Ok, () => Solve(2, 2000));
+        yield return ("solve sharp", Status.Ok, () => Solve(1e-4, 2000));
+        yield return ("solve capped", Status.NotConverged, () => Solve(1e-4, 2));
+        yield return ("solve Markov", Status.Ok, SolveMarkov);
+        yield return ("batches", Status.NoSignal, Batches);
+        yield return ("kernels", Status.Partial, Kernels);
+        yield return ("counts and draws", Status.Ok, CountAndDraw);
+        yield return ("matrix trial", Status.Ok, () => RunTrial(new() { Methods = [Method.Nls, Method.Mle] }));
+        yield return ("Markov trial", Status.Ok, () => RunTrial(new() { Methods = [Method.Nls, Method.Mle], States = 4, Discount = 0.9, EstimatedDynamics = Smoothing.AllStates }));
+    }
+
+    /// <summary>Prints the status of a scenario, and the bytes that its first hundred calls allocated.</summary>
+    private static void Main(string[] args)
+    {
+        FillTheCastCache();
+        Func<Status> call = All().Single(scenario => scenario.Name == args[0]).Prepare();
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Status status = call();
+        for (int i = 1; i < 100; i++)
+        {
+            call();
+        }
+
+        long bytes = GC.GetAllocatedBytesForCurrentThread() - before;
+        Console.Write($"{status}, {bytes} bytes");
+    }
+
+    // The runtime keeps this cache on the managed heap, and grows it to a fixed size as the JIT loads anyone's types.
+    private static void FillTheCastCache()
+    {
+        Type[] types = [.. typeof(object).Assembly.GetExportedTypes().Take(200)];
+        Array.ForEach(types, from => Array.ForEach(types, to => from.IsAssignableTo(to)));
+    }
+
+    private static Func<Status> Fit(Method method, (FeatureGame Game, PlayCounts Counts) data, Scale scale)
+    {
+        (Estimator estimator, double[] theta) = (method.For(data.Game), new double[data.Game.FeatureCount]);
+        return () => estimator.Fit(data.Counts, scale, theta).Status is var status && estimator.TryPredict(out _) ? status : default;
+    }
+
+    private static Func<Status> RefitCapped()
+    {
+        (FeatureGame game, PlayCounts counts) = Published.SeltenChmura(withWin: true);
+        (var mle, double[] theta, Scale scale) = (new MleEstimator(game) { MaxIterations = 1 }, new double[2], Unit);
+        return () => mle.Refit(counts, scale, theta).Status;
+    }
+
+    private static Func<Status> FitMarkov(Method method, FeatureKind kind)
+    {
+        (FeatureGame game, PlayCounts counts) = Published.SeltenChmura(withWin: true);
+        var moves = new TransitionCounts(game, capacity: 100);
+        var transitions = new Transitions(moves);
+        (Estimator estimator, Scale scale) = (method.For(game, transitions, 0.5, kind), Unit);
+        (double[] theta, double[] rewards, double[] values, double[] q, int step) = (new double[2], new double[24], new double[6], new double[24], 0);
+        return () =>
+        {
+            moves.Observe(step % 6, step % 2, 0, (step++ % 5) - 1);
+            moves.Observe(0, 1, 1, 3);
+            transitions.Reestimate(moves);
+            Status status = estimator.Fit(counts, scale, theta).Status;
+            estimator.RecoverRewards(rewards, values, q);
+            return status;
+        };
+    }
+
+    private static Func<Status> Solve(double tau, int cap)
+    {
+        (var solver, double[] payoffs, double[] row, double[] column) = (new QreSolver(10, 10) { MaxIterations = cap }, new Dice(1).Normals(100), new double[10], new double[10]);
+        return () => solver.Solve(payoffs, tau, row, column).Status;
+    }
+
+    private static Func<Status> SolveMarkov()
+    {
+        var drawn = new RandomGame(20, 4, 4, 1, 3);
+        var solver = new GameSolver(drawn.Game, drawn.Transitions, 0.99);
+        return () => solver.Solve(drawn.Features, 0.1).Status;
+    }
+
+    private static Func<Status> Batches()
+    {
+        (FeatureGame game, PlayCounts counts) = Published.SeltenChmura(withWin: true);
+        (var nls, var qre, Scale scale) = (new NlsBatchEstimator(game), new QreBatchSolver(2, 2), Unit);
+        (FeatureGame[] games, PlayCounts[] samples, var fits, var solves) = ([game, Published.SeltenChmura(true).Game], [counts, new(game)], new FitSummary[2], new SolveSummary[2]);
+        (double[] payoffs, double[] first, double[] second) = ([1, 0, 0, 2, 100, 0, 0, 200], new double[4], new double[4]);
+        return () =>
+        {
+            qre.Solve(payoffs, 1, first, second, solves);
+            nls.Fit(samples, scale, first, fits);
+            nls.Fit(games, samples, scale, first, fits);
+            return fits[1].Status;
+        };
+    }
+
+    private static Func<Status> Kernels()
+    {
+        (var solver, double[] a, double[] b, double[] x) = (new LeastSquares(3), new Dice(1).Normals(300), new Dice(2).Normals(100), new double[3]);
+        return () =>
+        {
+            Softmax.Probabilities(b, b);
+            Softmax.LogProbabilities(b, b);
+            return solver.Solve(a, b, x).Rank > solver.Solve(a.AsSpan(0, 6), b.AsSpan(0, 2), x).Rank ? Status.Partial : Status.Ok;
+        };
+    }
+
+    private static Func<Status> CountAndDraw()
+    {
+        var drawn = new RandomGame(3, 4, 4, 2, 2);
+        (var counts, var other, var random) = (new PlayCounts(drawn.Game), new PlayCounts(drawn.Game), new RandomSource(1));
+        (Policies uniform, double[] shares, double[] totals) = (new GameSolver(drawn.Game).Policies, new double[4], new double[4]);
+        return () =>
+        {
+            Draw.Dirichlet(ref random, shares, 0.5);
+            Draw.Multinomial(ref random, 1000, shares, totals);
+            Draw.Plays(ref random, uniform, 100, other);
+            counts.AddTotals(0, totals, totals);
+            counts.Observe(Draw.NextState(ref random, drawn.Transitions, 0, 0, 0), Draw.Action(ref random, shares), 0);
+            counts.Merge(other);
+            counts.Decay(1e-9);
+            other.Clear();
+            return Status.Ok;
+        };
+    }
+
+    private static Func<Status> RunTrial(RecoverySetting setting)
+    {
+        (Trial trial, var tally, var random) = (setting.CreateTrial(), new Tally(2, 3), new RandomSource(1));
+        return () =>
+        {
+            trial.Run(ref random, tally);
+            return Status.Ok;
+        };
+    }
+}
