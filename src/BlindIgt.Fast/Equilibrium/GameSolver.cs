@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace BlindIgt.Fast;
 
 /// <summary>
@@ -9,12 +11,13 @@ public sealed unsafe class GameSolver
     // Newton needs no exact linear solve: the next step mends what this one leaves.
     private const double StepAccuracy = 1e-7;
     private const int Patience = 3;
+    private const double Stretch = 2;
 
     private readonly Arena _arena = new();
     private readonly GameShape _shape;
     private readonly QreEngine _engine;
     private readonly Bellman? _bellman;
-    private readonly double* _guess, _residuals, _step;
+    private readonly double* _guess, _residuals, _step, _bound, _move;
     private int _maxIterations = 500, _iterations;
     private double _gap, _size;
 
@@ -31,6 +34,8 @@ public sealed unsafe class GameSolver
         _guess = _arena.Take(_shape.States.Length);
         _residuals = _arena.Take(_shape.States.Length);
         _step = _arena.Take(_shape.States.Length);
+        _bound = _arena.Take(_shape.States.Length);
+        _move = _arena.Take(_shape.States.Length);
     }
 
     /// <summary>Sets aside scratch for a Markov game.</summary>
@@ -90,8 +95,7 @@ public sealed unsafe class GameSolver
         _ => Solve<Vec64>(temperature, warm),
     };
 
-    // Newton's method on V = T(V) is policy iteration for both players at once. It can cycle, so when the residual
-    // stops falling the row player replies in full before each step, which is Hoffman and Karp's convergent scheme.
+    // Newton's method on V = T(V) is policy iteration for both players at once. It is fast, but it can cycle.
     private bool Solve<V>(double temperature, bool warm) where V : unmanaged, IVec<V>
     {
         _iterations = 0;
@@ -105,25 +109,70 @@ public sealed unsafe class GameSolver
         double best = residual;
         for (int stalls = 0; _bellman is not null && !(solved && residual <= Tolerance(temperature));)
         {
+            if (stalls == Patience)
+            {
+                return Descend<V>(_bellman, temperature);
+            }
+
             if (!Step(_bellman))
             {
                 return false;
             }
 
-            while (stalls >= Patience && Sweep<V>(temperature, warm: true, rowRepliesOnly: true, out double left) && left > 1000 * Tolerance(temperature))
-            {
-                if (!Step(_bellman))
-                {
-                    return false;
-                }
-            }
-
             solved = Sweep<V>(temperature, warm: true, rowRepliesOnly: false, out residual);
-            stalls = residual < 0.9 * best && stalls < Patience ? 0 : stalls + 1;
+            stalls = residual < 0.9 * best ? 0 : stalls + 1;
             best = Math.Min(best, residual);
         }
 
         return solved;
+    }
+
+    // Hoffman and Karp's scheme: the row player's full reply to any strategy bounds V from above, and the bounds fall to V.
+    // In games like the Big Match they fall ever more slowly, so a slow move is stretched, and kept if its bound is lower.
+    private bool Descend<V>(Bellman bellman, double temperature) where V : unmanaged, IVec<V>
+    {
+        Span<double> guess = new(_guess, _shape.States.Length), bound = new(_bound, guess.Length), move = new(_move, guess.Length);
+        double lowest = double.PositiveInfinity, lastResidual = double.PositiveInfinity;
+        for (bool stretched = false; ReplyInFull<V>(bellman, temperature);)
+        {
+            double total = TensorPrimitives.Sum<double>(guess);
+            bool kept = !stretched || total < lowest;
+            if (kept)
+            {
+                TensorPrimitives.Subtract(guess, bound, move);
+                guess.CopyTo(bound);
+                lowest = total;
+            }
+
+            bound.CopyTo(guess);
+            if (Sweep<V>(temperature, warm: true, rowRepliesOnly: false, out double residual) && residual <= Tolerance(temperature))
+            {
+                return true;
+            }
+
+            (stretched, lastResidual) = (kept && residual > 0.3 * lastResidual, residual);
+            if (stretched)
+            {
+                TensorPrimitives.MultiplyAdd(move, Stretch, guess, guess);
+                Sweep<V>(temperature, warm: true, rowRepliesOnly: false, out _);
+            }
+        }
+
+        return false;
+    }
+
+    private bool ReplyInFull<V>(Bellman bellman, double temperature) where V : unmanaged, IVec<V>
+    {
+        while (Step(bellman))
+        {
+            Sweep<V>(temperature, warm: true, rowRepliesOnly: true, out double residual);
+            if (residual <= 1000 * Tolerance(temperature))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private double Tolerance(double temperature) => 64 * VecMath.Epsilon * (_size + temperature);

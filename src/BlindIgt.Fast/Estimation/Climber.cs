@@ -19,6 +19,9 @@ internal sealed unsafe class Climber
 {
     private const int MaxBacktracks = 40;
 
+    // A climb that gains next to nothing in this many steps is crawling along a level ridge, and is as high as it will get.
+    private const int PlateauSteps = 25;
+
     // Shares of the objective's weight. The decrement is twice the rise that a step promises.
     private const double Remaining = 1e-16;
     private const double ValueNoise = 1e-12;
@@ -28,6 +31,7 @@ internal sealed unsafe class Climber
     private readonly double* _step, _normal, _solvedNormal, _matrix, _correction, _floors, _inverses, _surprise;
     private double* _trialPoint, _trialGradient, _trialCurvature;
     private bool _corrected;
+    private double _damping;
 
     public Climber(Arena arena, int count)
     {
@@ -93,13 +97,23 @@ internal sealed unsafe class Climber
             return Climb.Failed;
         }
 
-        _corrected = false;
-        double weight = objective.Weight, previous = 0;
+        (_corrected, _damping) = (false, 0);
+        double weight = objective.Weight, previous = 0, milestone = double.NegativeInfinity;
         for (int steps = 0; steps < MaxSteps; steps++)
         {
+            if (steps % PlateauSteps == 0)
+            {
+                if (Value - milestone <= StalledDecrement * weight)
+                {
+                    return Climb.Peak;
+                }
+
+                milestone = Value;
+            }
+
             Surface active = surface;
             double decrement = Direct(active, out double multiplier);
-            if (!surface.Exists && BoundSign != 0 && Point[BoundIndex] == 0 && _step[BoundIndex] * BoundSign < 0)
+            if (!surface.Exists && BoundSign != 0 && Math.Abs(Point[BoundIndex]) <= 1e-6 && _step[BoundIndex] * BoundSign < 0)
             {
                 active = Surface.Plane(BoundIndex, BoundIndex, 0, 0);
                 decrement = Direct(active, out multiplier);
@@ -107,7 +121,7 @@ internal sealed unsafe class Climber
 
             // Each step cuts the decrement by about the same factor, which says what will be left after this one.
             double rate = decrement < previous ? decrement / previous : 1;
-            if (decrement * rate <= Remaining * weight && decrement <= 1e6 * Remaining * weight)
+            if (decrement * rate <= Remaining * weight && decrement <= 1e4 * Remaining * weight)
             {
                 if (Length(_step) <= 1e-3 * (1 + Length(Point)))
                 {
@@ -121,11 +135,13 @@ internal sealed unsafe class Climber
 
             if (!Advance(objective, active, decrement))
             {
-                if (!_corrected)
+                if (!_corrected && (_damping > 0 || decrement <= StalledDecrement * weight))
                 {
                     return decrement <= StalledDecrement * weight ? Climb.Peak : Climb.Failed;
                 }
 
+                // Where play stops responding to beta the information vanishes, and promises a rise that is not there.
+                _damping = _corrected ? _damping : 1e-3 * weight / (1 + Rows.Dot<Vec64>(Point, Point, _count));
                 _corrected = false;
                 continue;
             }
@@ -148,7 +164,7 @@ internal sealed unsafe class Climber
     /// <summary>Overwrites <paramref name="vector"/> with inv(<see cref="Curvature"/>) times it. Returns false if the curvature is singular.</summary>
     public bool SolveCurvature(double* vector)
     {
-        _corrected = false;
+        (_corrected, _damping) = (false, 0);
         bool definite = Factor(onSurface: false);
         Ldl.Solve<Vec64>(_matrix, _count, _width, _inverses, vector, 1);
         return definite;
@@ -217,6 +233,7 @@ internal sealed unsafe class Climber
             double* row = _matrix + (k * _width);
             _floors[k] = (1e-12 * Curvature[(k * _width) + k]) + (1e-20 * largest);
             Rows.Copy<Vec64>(Curvature + (k * _width), row, _count);
+            row[k] += _damping;
             if (_corrected)
             {
                 Rows.AddScaled<Vec64>(1, _correction + (k * _width), row, _count);
@@ -237,6 +254,12 @@ internal sealed unsafe class Climber
     private bool Advance(Objective objective, in Surface surface, double decrement)
     {
         double share = Math.Min(1, Math.Max(4, (surface.Exists ? 0.5 : 3) * Length(Point)) / Length(_step)), noise = ValueNoise * objective.Weight;
+        if (!surface.Exists && _step[BoundIndex] * BoundSign < 0)
+        {
+            // A step that is clipped at the bound need not rise, so it stops there.
+            share = Math.Min(share, -Point[BoundIndex] / _step[BoundIndex]);
+        }
+
         for (int tries = 0; tries < MaxBacktracks && share > 0; tries++)
         {
             Rows.Copy<Vec64>(Point, _trialPoint, _count);

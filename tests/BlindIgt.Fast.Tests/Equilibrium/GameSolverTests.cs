@@ -43,6 +43,18 @@ public class GameSolverTests
         Assert.InRange(Evaluations(0.999), 1, 3 * Evaluations(0.9));
     }
 
+    // Blackwell and Ferguson's Big Match: the first row ends the game, at a payoff that then repeats. Its value is 1 / 2 a step.
+    [Theory]
+    [InlineData(0.999)]
+    [InlineData(0.99999)]
+    public void TheBigMatchIsSolvedHoweverPatientThePlayers(double discount)
+    {
+        double[] rewards = [1, 0, 0, 1, 1, 0];
+        int[] next = [1, 2, 0, 0, 1, 2];
+        var markov = new NaiveMarkov(new([2, 1, 1], [2, 1, 1], 1, rewards), Mat.Build.Dense(6, 3, (pair, state) => next[pair] == state ? 1 : 0), discount);
+        Near.Equal(0.5, Solve(markov, rewards, 1e-4).Summary.Value * (1 - discount), 1e-3);
+    }
+
     [Fact]
     public void NoDiscountingNeedsEveryEpisodeToEnd()
     {

@@ -130,6 +130,16 @@ public class MleTests
     }
 
     [Fact]
+    public void APeakWherePlayStopsRespondingIsFound()
+    {
+        // The first row's probability has a minimum in lambda, where the Fisher information is 0.
+        (FeatureGame game, PlayCounts counts) = Published.Matrix([0.2965847, -0.7127267, 0.801693, -1.210749], [1, 199], [0, 0]);
+        FitSummary fit = new MleEstimator(game).Fit(counts, FirstWeightOne).Summary;
+        Assert.Equal(Status.Ok, fit.Status);
+        Near.Relative(0.0046757, fit.Lambda, 1e-3);
+    }
+
+    [Fact]
     public void TheStepCapGivesNotConverged()
     {
         (FeatureGame game, PlayCounts counts) = Published.SeltenChmura(withWin: true);
