@@ -1,0 +1,61 @@
+namespace BlindIgt.Fast.Cli;
+
+internal sealed class FitCommand(Flags flags) : IVerb
+{
+    private readonly PlayFlags _data = new(flags);
+    private readonly Flag<Method?> _method = flags.FitMethod();
+    private readonly Flag<double?> _norm = flags.Positive("--norm", "C", "Scale: the weights have this length. The default is 1, except that a single feature's weight is fixed at 1.");
+    private readonly Flag<double?> _temperature = flags.Positive("--temperature", "T", "Scale: the temperature is known.");
+    private readonly Flag<string?> _fix = flags.Text("--fix", "NAME=VALUE", "Scale: one weight is known.");
+    private readonly Flag<double?> _pseudoCount = flags.Positive("--pseudo-count", "0.5", "What NLS adds to a player's counts in a state where one of them is zero.");
+    private readonly Flag<double?> _level = flags.Level();
+    private readonly InferenceFlags _inference = new(flags);
+    private readonly Flag<bool> _json = flags.Json();
+    private readonly Flag<string?> _report = flags.Output("--report", "F.html", "Also write a self-contained page with plots.");
+
+    public Exit Run(Terminal terminal)
+    {
+        Method method = _method.Value ?? Method.Mle;
+        Flag.Exclusive(_norm, _temperature, _fix);
+        if (_pseudoCount.IsGiven && method != Method.Nls)
+        {
+            throw new InputException("--pseudo-count needs --method nls. Maximum likelihood takes zero counts as they are.");
+        }
+
+        _inference.Check();
+        (Plays plays, Dynamics? dynamics, List<string> warnings) = _data.Read(terminal);
+        ChosenScale scale = ChooseScale(plays.Game.Features);
+        Estimator estimator = method.Estimator(plays.Game.Game, dynamics);
+        if (estimator is NlsEstimator nls && _pseudoCount.Value is double pseudoCount)
+        {
+            nls.PseudoCount = pseudoCount;
+        }
+
+        FitResult fit = _inference.AddTo(new FitResult(plays, method, scale, dynamics, new FitReport(estimator, plays.Counts, scale.Scale, _level.Value ?? 0.95)), warnings);
+        warnings.AddRange(FitWarnings.Of(fit));
+        if (_json.Value)
+        {
+            terminal.Out.Write(FitJson.Of(fit, warnings));
+        }
+        else
+        {
+            TextReport.Write(terminal.Out, FitSections.Of(fit, withProfile: false));
+        }
+
+        terminal.Warn(warnings);
+        if (_report.Value is string path)
+        {
+            OutputFile.Write(path, page => HtmlReport.Write(page, $"Logit equilibrium fit: {_data.PlaysName}", warnings, FitSections.Of(fit, withProfile: true)));
+        }
+
+        return fit.Summary.Status == Status.NotConverged ? Exit.NotConverged : Exit.Answer;
+    }
+
+    private ChosenScale ChooseScale(Labels features) =>
+        _temperature.Value is double temperature ? ChosenScale.Temperature(temperature)
+        : _fix.Value is string text ? (NamedValues.Parse(_fix.Name, text) is [(string name, double weight)] && Math.Abs(weight) >= 1 / Limits.MaxMagnitude
+            ? ChosenScale.Weight(features, NamedValues.Feature(_fix.Name, name, features), weight)
+            : throw new InputException($"--fix takes one weight that is not 0, but was given {Words.Quote(text)}."))
+        : features.Count == 1 && !_norm.IsGiven ? ChosenScale.Weight(features, 0, 1)
+        : ChosenScale.Norm(_norm.Value ?? 1);
+}

@@ -1,0 +1,58 @@
+namespace BlindIgt.Fast.Cli;
+
+internal sealed class MergeCommand(Flags flags) : IVerb
+{
+    private readonly Flag<string[]> _folders = flags.Operands("DIR", "The folders that hold the shards.", many: true);
+    private readonly Flag<string?> _out = flags.Folder();
+
+    public Exit Run(Terminal terminal)
+    {
+        string[] files = [.. _folders.Value.SelectMany(ShardsIn)];
+        Checkpoint first = Checkpoint.Load(files[0]);
+        var widths = new SortedSet<int>();
+        var whole = Sweep.Merge(Checked(files, first, widths));
+        var merged = new Checkpoint(first.Spec, whole, [.. widths]);
+        var folder = new SweepFolder(_out.Value!);
+        using IDisposable claim = folder.Claim(merged.Spec);
+        merged.Save(folder.Merged);
+        SweepSummary.Write(_out.Value!, merged, terminal);
+        return Exit.Answer;
+    }
+
+    private static string[] ShardsIn(string folder) => !Directory.Exists(folder) ? throw new InputException($"{folder}: there is no such folder.")
+        : new SweepFolder(folder).Shards is [_, ..] shards ? shards
+        : throw new InputException($"{folder}: there are no shards in this folder.");
+
+    // One shard is in memory at a time. Every fault is gathered, so that one message says all that is left to do.
+    private static IEnumerable<Sweep> Checked(string[] files, Checkpoint first, SortedSet<int> widths)
+    {
+        int count = first.Sweep.Plan.ShardCount;
+        Dictionary<int, string> seen = [];
+        List<string> faults = [];
+        foreach (string file in files)
+        {
+            Checkpoint shard = Checkpoint.Load(file);
+            SweepPlan plan = shard.Sweep.Plan;
+            string? fault = first.Spec.Difference(shard.Spec) is string part ? $"{file} is from another spec than {files[0]}: it has a different {part}"
+                : plan.ShardCount != count ? $"{file} is one of {plan.ShardCount:N0} shards, but {files[0]} is one of {count:N0}"
+                : !seen.TryAdd(plan.Shard, file) ? $"shard {plan.Shard}/{count} is repeated, in {seen[plan.Shard]} and {file}"
+                : !shard.Sweep.IsFinished ? $"shard {plan.Shard}/{count} is unfinished ({file} is at {Math.Floor(shard.Sweep.Progress * 100)}%)"
+                : null;
+            widths.UnionWith(shard.SimdWidths);
+            if (fault is null)
+            {
+                yield return shard.Sweep;
+            }
+            else
+            {
+                faults.Add(fault);
+            }
+        }
+
+        faults.AddRange(Enumerable.Range(0, count).Except(seen.Keys).Select(index => $"shard {index}/{count} is missing"));
+        if (faults.Count > 0)
+        {
+            throw new InputException($"Nothing was merged: {Words.List(faults, 20, "; ")}.");
+        }
+    }
+}

@@ -1,0 +1,84 @@
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>The flags of <c>fit</c> that say where the data are and how to read them.</summary>
+internal sealed class PlayFlags(Flags flags)
+{
+    private readonly Flag<string?> _game = flags.Game(required: false);
+    private readonly Flag<string?> _plays = flags.Input("--plays", "The plays, as CSV or .xlsx: state (if the game has it), row, col, and optionally count and next_state.", required: true);
+    private readonly Flag<string?> _row = flags.Text("--row-column", "NAME", "The column of the row player's action. That player maximises.");
+    private readonly Flag<string?> _column = flags.Text("--col-column", "NAME", "The column of the column player's action.");
+    private readonly Flag<string?> _outcome = flags.Text("--outcome-column", "NAME", "The column of the row player's outcome. Its means stand in for a game file.");
+    private readonly Flag<string[]> _outcomeValues = flags.Many("--outcome-values", "WORD=VALUE,...", "Numbers for outcomes that are written as words.");
+    private readonly Flag<string[]> _states = flags.Many("--state-column", "NAME", "The column of the state. Repeat it for a state made of several.");
+    private readonly Flag<string?> _count = flags.Text("--count-column", "NAME", "The column of each line's number of plays.");
+    private readonly Flag<bool> _matchCase = flags.Switch("--match-case", "Keep labels apart that differ only in case.");
+    private readonly Flag<char?> _decimal = flags.DecimalMark();
+    private readonly Flag<double?> _discount = flags.Discount();
+    private readonly Flag<string?> _transitions = flags.TransitionsFile();
+    private readonly Flag<FeatureKind?> _features = flags.Choice("--features", "What the features describe: Q (the default) or the one-step reward.", ("q", FeatureKind.Q), ("reward", FeatureKind.Reward));
+    private readonly Flag<string?> _next = flags.Text("--next-state-column", "NAME", "The column of the next state.");
+    private readonly Flag<string[]> _episodes = flags.Many("--episode-column", "NAME", "The column of the episode, in place of next states. Repeat it if several name one.");
+    private readonly Flag<string?> _step = flags.Text("--step-column", "NAME", "The column of the step within the episode.");
+    private readonly Flag<bool> _openEnded = flags.Switch("--open-ended", "An episode's last line is where the record stops, not where the episode ends.");
+    private readonly Flag<Smoothing?> _smoothing = flags.Choice(
+        "--smoothing", "Estimated dynamics add one count to the next states seen from that state (the default), to all states as in the paper, or to none.",
+        ("seen", Smoothing.SeenSuccessors), ("all", Smoothing.AllStates), ("none", Smoothing.None));
+
+    public string PlaysName => Path.GetFileName(_plays.Value!);
+
+    public (Plays Plays, Dynamics? Dynamics, List<string> Warnings) Read(Terminal terminal)
+    {
+        Check();
+        var reading = new Reading(terminal, _decimal.Value);
+        var names = new PlayColumns
+        {
+            Row = _row.Value,
+            Column = _column.Value,
+            States = _states.Value,
+            Count = _count.Value,
+            NextState = _next.Value,
+            Episodes = _episodes.Value,
+            Step = _step.Value,
+            Outcome = _game.IsGiven ? null : _outcome.Value,
+            OutcomeValues = NamedValues.Parse(_outcomeValues.Name, _outcomeValues.Value),
+            WantsMoves = _discount.IsGiven && !_transitions.IsGiven,
+            OpenEnded = _openEnded.Value,
+            MatchCase = _matchCase.Value,
+        };
+        reading.Warnings.AddRange(_game.IsGiven && _outcome.IsGiven ? ["--outcome-column is not used, because --game gives the payoffs."] : []);
+        Plays plays = _game.Value is string game ? PlaysFile.Read(_plays.Value!, GameFile.Read(game, reading), names, reading) : RawLog.Read(_plays.Value!, names, reading);
+        return (plays, _discount.Value is double discount ? ReadDynamics(plays, discount, reading) : null, reading.Warnings);
+    }
+
+    private void Check()
+    {
+        if (!_game.IsGiven && !_outcome.IsGiven)
+        {
+            throw new InputException("fit needs the payoffs: a --game file, or the --outcome-column of a raw log.");
+        }
+
+        _outcome.IsNeededBy(_outcomeValues);
+        _discount.IsNeededBy(_transitions, _next, _episodes, _step, _openEnded, _smoothing);
+        _discount.IsNeededBy(_features.Value == FeatureKind.Reward ? [_features] : []);
+        foreach (Flag ofEpisodes in new Flag[] { _episodes, _step, _openEnded })
+        {
+            Flag.Exclusive(_transitions, _next, ofEpisodes);
+        }
+
+        Flag.Exclusive(_transitions, _smoothing);
+    }
+
+    private Dynamics ReadDynamics(Plays plays, double discount, Reading reading)
+    {
+        Transitions transitions = _transitions.Value is string path
+            ? new(plays.Game.Game, TransitionsFile.Read(path, plays.Game, reading))
+            : new(plays.Moves!, _smoothing.Value ?? Smoothing.SeenSuccessors);
+        if (!plays.Game.Pairs.Any(pair => transitions.IsKnown(pair.State, pair.Row, pair.Column)))
+        {
+            throw new InputException($"{_plays.Value}: no line has both actions and a next state, so the dynamics cannot be estimated. Give them with --transitions.");
+        }
+
+        // A log's outcomes are one-step rewards.
+        return Dynamics.Checked(plays.Game, transitions, discount, _features.Value ?? (_game.IsGiven ? FeatureKind.Q : FeatureKind.Reward));
+    }
+}

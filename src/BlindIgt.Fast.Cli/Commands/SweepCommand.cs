@@ -1,0 +1,89 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace BlindIgt.Fast.Cli;
+
+internal sealed class SweepCommand(Flags flags) : IVerb
+{
+    public const int MostShards = 100_000;
+
+    private readonly Flag<string[]> _spec = flags.Operands("SPEC", "The sweep's JSON spec.", many: false);
+    private readonly Flag<string?> _out = flags.Folder();
+    private readonly Flag<long?> _threads = flags.Threads();
+    private readonly Flag<string?> _shard = flags.Text("--shard", "I/K", "Run only shard I of K, counting from 0. Then join the shards with merge.");
+
+    public Exit Run(Terminal terminal)
+    {
+        (int index, int count) = ParseShard(_shard.Value ?? "0/1");
+        var reading = new Reading(terminal);
+        var file = new SpecFile(_spec.Value[0], reading);
+        terminal.Warn(reading.Warnings);
+        var folder = new SweepFolder(_out.Value!);
+        using IDisposable own = folder.Lock($"shard-{index}-of-{count}", patienceInSeconds: 3, $"another process is already running shard {index}/{count} here.");
+        Checkpoint checkpoint = folder.Resume(file.Spec, index, count);
+        if (!checkpoint.Sweep.IsFinished)
+        {
+            checkpoint = checkpoint with { SimdWidths = [.. checkpoint.SimdWidths.Union([Simd.WidthInBits]).Order()] };
+            Continue(checkpoint, folder.Shard(index, count), file.Settings, terminal);
+        }
+
+        if (!checkpoint.Sweep.IsFinished)
+        {
+            terminal.Say($"Stopped at {checkpoint.Sweep.Progress * 100:F1}%, and saved. Run the same command to go on.");
+            return Exit.Interrupted;
+        }
+
+        if (count == 1)
+        {
+            SweepSummary.Write(_out.Value!, checkpoint, terminal);
+        }
+        else
+        {
+            terminal.Say($"Shard {index}/{count} is finished. When all are, join them with blindigt merge.");
+        }
+
+        return Exit.Answer;
+    }
+
+    private static (int Index, int Count) ParseShard(string text)
+    {
+        string[] parts = text.Split('/') is [_, _] both ? both : throw new InputException($"--shard takes I/K, as in 0/4, but was given {Words.Quote(text)}.");
+        long count = Flags.ParseWhole("--shard's K", parts[1], 1, MostShards);
+        return ((int)Flags.ParseWhole("--shard's I", parts[0], 0, count - 1), (int)count);
+    }
+
+    private void Continue(Checkpoint checkpoint, string path, RecoverySetting[] settings, Terminal terminal)
+    {
+        Sweep sweep = checkpoint.Sweep;
+        if (sweep.Progress > 0)
+        {
+            terminal.Say($"Resuming at {sweep.Progress * 100:F1}%.");
+        }
+
+        // A second signal is not held back, so it ends the process at once.
+        using var stop = new CancellationTokenSource();
+        void Stop(PosixSignalContext signal)
+        {
+            signal.Cancel = !stop.IsCancellationRequested;
+            stop.Cancel();
+        }
+
+        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        using var progress = new ProgressBar(terminal, "Sweep", sweep.Progress);
+        var clock = Stopwatch.StartNew();
+        double nextSave = 1;
+        void Pause()
+        {
+            progress.Show(sweep.Progress);
+            if (clock.Elapsed.TotalSeconds is var now && now >= nextSave)
+            {
+                // On a slow disk, saving is held to 2% of the time.
+                checkpoint.Save(path);
+                nextSave = now + Math.Max(2, 50 * (clock.Elapsed.TotalSeconds - now));
+            }
+        }
+
+        sweep.Run(cell => settings[cell].CreateTrial(), (int)(_threads.Value ?? 0), Pause, stop.Token);
+        checkpoint.Save(path);
+    }
+}

@@ -1,0 +1,34 @@
+using System.Runtime.InteropServices;
+
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>One label made of several columns: balls 3 and strikes 2 are the state 3|2.</summary>
+internal sealed class JoinedColumns(Table table, string[] names)
+{
+    private readonly int[] _columns = [.. names.Select(name => table.Find(name))];
+    private readonly List<char> _joined = [];
+
+    public bool IsEmpty => _columns.Length == 0;
+
+    /// <summary>The label on the current line. Of several parts, one that is missing makes it empty.</summary>
+    public ReadOnlySpan<char> Label() => _columns.Length == 1 ? table[_columns[0]] : Join();
+
+    private ReadOnlySpan<char> Join()
+    {
+        _joined.Clear();
+        foreach (int column in _columns)
+        {
+            ReadOnlySpan<char> part = table[column];
+            if (Cell.IsMissing(part))
+            {
+                return default;
+            }
+
+            // Escaping keeps (a|b, c) apart from (a, b|c).
+            _joined.AddRange(part.ContainsAny('|', '\\') ? part.ToString().Replace("\\", "\\\\").Replace("|", "\\|") : part);
+            _joined.Add('|');
+        }
+
+        return CollectionsMarshal.AsSpan(_joined)[..^1];
+    }
+}

@@ -1,0 +1,60 @@
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>The labels of a log that comes without a game, learnt as it is read. Indices of actions are shared by all states.</summary>
+internal sealed class LogVocabulary(bool matchCase) : Vocabulary
+{
+    public Spellings States { get; } = new("states", Limits.MaxStates, matchCase);
+
+    public Spellings Rows { get; } = new("row actions", Limits.MaxActions, matchCase);
+
+    public Spellings Columns { get; } = new("column actions", Limits.MaxActions, matchCase);
+
+    protected override IEnumerable<(string Spelling, string Label)> Respelt => States.Respelt.Concat(Rows.Respelt).Concat(Columns.Respelt).Distinct();
+
+    public override int State(ReadOnlySpan<char> label, Table at) => States.Learn(label, at);
+
+    public override int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at) => (isRow ? Rows : Columns).Learn(label, at);
+
+    /// <summary>Labels, each with the ways in which it was written. The commonest way names it.</summary>
+    internal sealed class Spellings(string what, int most, bool matchCase)
+    {
+        private readonly Labels _spellings = new();
+        private readonly List<(int Label, long Uses)> _seen = [];
+        private readonly List<int> _commonest = [];
+        private readonly Dictionary<string, int> _labels = new(matchCase ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+
+        public int Count => _commonest.Count;
+
+        public IEnumerable<(string Spelling, string Label)> Respelt => _spellings.Zip(_seen, (spelling, seen) => (spelling, this[seen.Label])).Where(pair => pair.spelling != pair.Item2);
+
+        public string this[int label] => _spellings[_commonest[label]];
+
+        public int Learn(ReadOnlySpan<char> text, Table at)
+        {
+            if (Cell.IsMissing(text))
+            {
+                return Labels.None;
+            }
+
+            int spelling = _spellings.Intern(text);
+            if (spelling == _seen.Count)
+            {
+                if (_labels.TryAdd(_spellings[spelling], Count))
+                {
+                    _commonest.Add(spelling < most ? spelling : throw at.Error($"{Words.Quote(text)} is past the limit of {most:N0} {what}. Is this the right column?"));
+                }
+
+                _seen.Add((_labels[_spellings[spelling]], 0));
+            }
+
+            (int label, long uses) = _seen[spelling];
+            _seen[spelling] = (label, uses + 1);
+            if (uses >= _seen[_commonest[label]].Uses)
+            {
+                _commonest[label] = spelling;
+            }
+
+            return label;
+        }
+    }
+}

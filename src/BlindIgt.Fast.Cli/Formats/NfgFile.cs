@@ -1,0 +1,123 @@
+using Kind = BlindIgt.Fast.Cli.NfgTokens.Kind;
+
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>Reads a two-player constant-sum game in Gambit's strategic format, in its payoff or its outcome variant.</summary>
+internal static class NfgFile
+{
+    // Decimals and fractions are rounded as they are read, so sums agree only to this share of the payoffs.
+    private const double SumTolerance = 1e-12;
+
+    public static LabelledGame Read(string path, TextReader text, List<string> warnings)
+    {
+        var tokens = new NfgTokens(path, text);
+        ReadPrologue(tokens);
+        tokens.Take(Kind.Open, "{ before the strategies");
+        (List<string> first, List<string> second) = (ReadStrategies(tokens), ReadStrategies(tokens));
+        if ((long)first.Count * second.Count > Limits.MaxValues)
+        {
+            throw tokens.Error($"{first.Count:N0} x {second.Count:N0} strategies are past the limit of {Limits.MaxValues:N0} payoffs.");
+        }
+
+        tokens.Take(Kind.Close, "} after the two players' strategies");
+        tokens.TrySkip(Kind.Quoted);
+        (Labels rows, Labels columns) = (Distinct(first, path, warnings), Distinct(second, path, warnings));
+        List<double> payoffs = ReadCells(tokens, path, rows, columns);
+        tokens.Take(Kind.End, $"the end of the file after {Words.Count(payoffs.Count, "cell")}");
+
+        // In the file, player 1's strategy varies fastest.
+        double[] byRow = [.. LabelledGame.PairsOf(0, rows.Count, columns.Count).Select(pair => payoffs[(pair.Column * rows.Count) + pair.Row])];
+        return new(Labels.Of([LabelledGame.OnlyState]), [rows], [columns], Labels.Of(["payoff"]), byRow, HasStates: false);
+    }
+
+    private static void ReadPrologue(NfgTokens tokens)
+    {
+        foreach (string[] allowed in (string[][])[["NFG"], ["1"], ["R", "D"]])
+        {
+            _ = allowed.Contains(tokens.Text) && tokens.TrySkip(Kind.Word) ? true : throw tokens.Unexpected("the header NFG 1 R or NFG 1 D");
+        }
+
+        tokens.Take(Kind.Quoted, "the game's title in quotes");
+        tokens.Take(Kind.Open, "{ before the players");
+        long players = 0;
+        while (tokens.TrySkip(Kind.Quoted))
+        {
+            players++;
+        }
+
+        if (tokens.Next == Kind.Close && players != 2)
+        {
+            throw tokens.Error($"the game has {Words.Count(players, "player")}, and only two-player games can be read.");
+        }
+
+        tokens.Take(Kind.Close, "a player's name in quotes, or }");
+    }
+
+    private static List<string> ReadStrategies(NfgTokens tokens)
+    {
+        if (!tokens.TrySkip(Kind.Open))
+        {
+            return [.. Enumerable.Repeat("", tokens.Whole(1, Limits.MaxActions, "a number of strategies"))];
+        }
+
+        List<string> labels = [];
+        do
+        {
+            labels.Add(labels.Count < Limits.MaxActions ? tokens.Take(Kind.Quoted, "a strategy's label in quotes") : throw tokens.Error($"a player is past the limit of {Limits.MaxActions:N0} strategies."));
+        }
+        while (!tokens.TrySkip(Kind.Close));
+        return labels;
+    }
+
+    // An empty label becomes the strategy's number, and a repeat gets that number after it.
+    private static Labels Distinct(List<string> given, string path, List<string> warnings)
+    {
+        string[] tidy = [.. given.Select(label => label.ReplaceLineEndings("\n").Trim())];
+        (var labels, var taken, var renamed) = (new Labels(), new HashSet<string>(tidy), new List<string>());
+        foreach ((int index, string label) in tidy.Index())
+        {
+            string name = label;
+            for (bool clash = label == "" || labels.IndexOf(label) != Labels.None; clash; clash = !taken.Add(name))
+            {
+                name = name == "" ? $"{index + 1}" : $"{name}_{index + 1}";
+            }
+
+            labels.Intern(name);
+            renamed.AddRange(name != label && name != $"{index + 1}" ? [name] : []);
+        }
+
+        warnings.AddRange(renamed.Count > 0 ? [$"{path}: some strategies had no label of their own, and are called {Words.Quoted(renamed)} here."] : []);
+        return labels;
+    }
+
+    private static List<double> ReadCells(NfgTokens tokens, string path, Labels rows, Labels columns)
+    {
+        (double, double) Payoffs() => (tokens.Number("a payoff to player 1"), tokens.Number("a payoff to player 2"));
+        List<(double, double)>? outcomes = tokens.TrySkip(Kind.Open) ? [(0, 0)] : null;
+        while (outcomes is not null && !tokens.TrySkip(Kind.Close))
+        {
+            tokens.Take(Kind.Open, "{ before an outcome, or }");
+            tokens.Take(Kind.Quoted, "an outcome's label in quotes");
+            outcomes.Add(Payoffs());
+            tokens.Take(Kind.Close, "} after an outcome's two payoffs");
+        }
+
+        List<double> payoffs = [];
+        (double sum, double size) = (0, 0);
+        for (int cell = 0; cell < rows.Count * columns.Count; cell++)
+        {
+            long line = tokens.Line;
+            (double mine, double theirs) = outcomes is null ? Payoffs() : outcomes[tokens.Whole(0, outcomes.Count - 1, "an outcome's number")];
+            (sum, size) = cell == 0 ? (mine + theirs, Math.Abs(mine) + Math.Abs(theirs)) : (sum, size);
+            if (Math.Abs(mine + theirs - sum) > SumTolerance * (size + Math.Abs(mine) + Math.Abs(theirs)))
+            {
+                throw InputException.At(path, line, $"the game is not constant-sum. The payoffs at {LabelledGame.Describe(null, rows[cell % rows.Count], columns[cell / rows.Count])} "
+                    + $"are {mine} and {theirs}, which sum to {mine + theirs:G15}, but those at {LabelledGame.Describe(null, rows[0], columns[0])} sum to {sum:G15}.");
+            }
+
+            payoffs.Add(mine);
+        }
+
+        return payoffs;
+    }
+}

@@ -1,0 +1,22 @@
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>Turns the labels in a table into indices. Each method gives <see cref="Labels.None"/> for a missing value.</summary>
+internal abstract class Vocabulary
+{
+    /// <summary>The spellings that were read as another, each with the label that it was read as.</summary>
+    protected abstract IEnumerable<(string Spelling, string Label)> Respelt { get; }
+
+    public abstract int State(ReadOnlySpan<char> label, Table at);
+
+    public abstract int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at);
+
+    /// <summary>A state, or <see cref="Transition.End"/>, or null if it was not observed.</summary>
+    public virtual int? NextState(ReadOnlySpan<char> label, Table at) =>
+        IsEnd(label) ? Transition.End : State(label, at) is not Labels.None and int state ? state : null;
+
+    public IEnumerable<string> Warnings(string path) => Respelt.Any()
+        ? [$"{path}: labels that differ only in case were read as one: {Words.List(Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}"))}."]
+        : [];
+
+    protected static bool IsEnd(ReadOnlySpan<char> label) => label.Equals(LabelledGame.End, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,79 @@
+using System.CommandLine;
+using System.Text;
+
+namespace BlindIgt.Fast.Cli;
+
+internal enum Exit
+{
+    Answer = 0,
+    BadInput = 2,
+    NotConverged = 3,
+    Interrupted = 130,
+}
+
+/// <summary>One command. Its constructor declares its flags, and they have their values by the time it runs.</summary>
+internal interface IVerb
+{
+    Exit Run(Terminal terminal);
+}
+
+internal static class Program
+{
+    private static readonly (string Name, string Summary, Func<Flags, IVerb> Declare)[] _verbs =
+    [
+        ("fit", "Estimate the weights and the temperature from observed play.", flags => new FitCommand(flags)),
+        ("solve", "Find the logit equilibrium at a temperature, or trace it over a range.", flags => new SolveCommand(flags)),
+        ("simulate", "Draw plays from the equilibrium.", flags => new SimulateCommand(flags)),
+        ("plan", "Say how many plays a study of a game needs.", flags => new PlanCommand(flags)),
+        ("sweep", "Run a Monte Carlo sweep, or one shard of it. Run it again to resume.", flags => new SweepCommand(flags)),
+        ("merge", "Join the shards of a sweep.", flags => new MergeCommand(flags)),
+        ("slurm", "Submit a sweep to Slurm, as an array of shards and a merge.", flags => new SlurmCommand(flags)),
+        ("paper", "Rerun the paper's experiments.", flags => new PaperCommand(flags)),
+        ("calibrate", "Measure accuracy and coverage over random games.", flags => new CalibrateCommand(flags)),
+    ];
+
+    public static int Run(string[] args, Terminal terminal)
+    {
+        var root = new RootCommand("Recovers what the players of a zero-sum game value, and how noisy they are, from their play.");
+        foreach ((string name, string summary, Func<Flags, IVerb> declare) in _verbs)
+        {
+            var command = new Command(name, summary);
+            var flags = new Flags(command);
+            IVerb verb = declare(flags);
+            command.SetAction(given =>
+            {
+                flags.Read(given);
+                return (int)verb.Run(terminal);
+            });
+            root.Add(command);
+        }
+
+        // A label may start with @, so that must not name a response file.
+        ParseResult parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+        try
+        {
+            if (parsed.Errors.Count > 0)
+            {
+                string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
+                throw new InputException($"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See: blindigt {command}--help");
+            }
+
+            int code = parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            terminal.Out.Flush();
+            return args.Length > 0 ? code : (int)Exit.BadInput;
+        }
+        catch (Exception error) when (error is InputException or NotConvergedException or ArgumentException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        {
+            terminal.Say("error: " + (error is OutOfMemoryException ? "This needs more memory than the machine has." : error.Message));
+            return (int)(error is NotConvergedException ? Exit.NotConverged : Exit.BadInput);
+        }
+    }
+
+    private static int Main(string[] args)
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        var utf8 = new UTF8Encoding(false);
+        Console.OutputEncoding = utf8;
+        return Run(args, new Terminal(new StreamWriter(Console.OpenStandardOutput(), utf8), Console.Error, IsInteractive: !Console.IsErrorRedirected));
+    }
+}

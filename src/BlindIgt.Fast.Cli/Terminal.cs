@@ -1,0 +1,22 @@
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>Results go to <paramref name="Out"/>; progress, warnings and errors to <paramref name="Error"/>.</summary>
+/// <param name="Out">Standard output.</param>
+/// <param name="Error">Standard error.</param>
+/// <param name="IsInteractive">Whether a person is watching <paramref name="Error"/>, so that a progress bar helps.</param>
+internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false)
+{
+    public void Say(string message)
+    {
+        Out.Flush();
+        Error.WriteLine(Words.Printable(message));
+    }
+
+    public void Warn(params IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+        {
+            Say("warning: " + warning);
+        }
+    }
+}
