@@ -26,6 +26,8 @@ internal static class CommonFlags
 
     public static Flag<long?> Threads(this Flags flags, string usual = "one for each core") => flags.Whole("--threads", "N", $"Default: {usual}. The results do not depend on it.", 1, 1024);
 
+    public static Flag<string?> Spec(this Flags flags) => flags.Operand<string>("SPEC", "The sweep's JSON spec.");
+
     public static Flag<string?> Folder(this Flags flags) => flags.Text("--out", "DIR", "The folder for the results.", required: true);
 
     public static Estimator Estimator(this Method method, FeatureGame game, Dynamics? dynamics) => (method, dynamics) switch

@@ -102,10 +102,12 @@ internal sealed class Flags(Command command)
         return flag;
     }
 
-    /// <summary>The words that follow the command without a flag.</summary>
-    public Flag<string[]> Operands(string name, string help, bool many)
+    /// <summary>The word that follows the command without a flag, or with an array type, the words.</summary>
+    public Flag<T?> Operand<T>(string name, string help)
+        where T : class
     {
-        (var argument, var flag) = (new Argument<string[]>(name) { Description = help, Arity = many ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne }, new Flag<string[]>(name, []));
+        var argument = new Argument<T>(name) { Description = help, Arity = typeof(T).IsArray ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne };
+        var flag = new Flag<T?>(name, null);
         command.Add(argument);
         _readers.Add(given => flag.Value = given.GetRequiredValue(argument));
         return flag;

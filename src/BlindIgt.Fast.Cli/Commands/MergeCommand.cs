@@ -2,12 +2,12 @@ namespace BlindIgt.Fast.Cli;
 
 internal sealed class MergeCommand(Flags flags) : IVerb
 {
-    private readonly Flag<string[]> _folders = flags.Operands("DIR", "The folders that hold the shards.", many: true);
+    private readonly Flag<string[]?> _folders = flags.Operand<string[]>("DIR", "The folders that hold the shards.");
     private readonly Flag<string?> _out = flags.Folder();
 
     public Exit Run(Terminal terminal)
     {
-        string[] files = [.. _folders.Value.SelectMany(ShardsIn)];
+        string[] files = [.. _folders.Value!.SelectMany(ShardsIn)];
         Checkpoint first = Checkpoint.Load(files[0]);
         var widths = new SortedSet<int>();
         var whole = Sweep.Merge(Checked(files, first, widths));

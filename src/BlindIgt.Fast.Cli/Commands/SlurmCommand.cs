@@ -6,7 +6,7 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>Both jobs are safe to run again at any point, so Slurm may requeue them, and the whole command may be repeated.</summary>
 internal sealed class SlurmCommand(Flags flags) : IVerb
 {
-    private readonly Flag<string[]> _spec = flags.Operands("SPEC", "The sweep's JSON spec.", many: false);
+    private readonly Flag<string?> _spec = flags.Spec();
     private readonly Flag<string?> _out = flags.Folder();
     private readonly Flag<long?> _shards = flags.Whole("--shards", "K", "Tasks in the job array.", 1, SweepCommand.MostShards, required: true);
     private readonly Flag<long?> _threads = flags.Threads("1 CPU for each task");
@@ -15,7 +15,7 @@ internal sealed class SlurmCommand(Flags flags) : IVerb
 
     public Exit Run(Terminal terminal)
     {
-        (string spec, string folder, int shards, long threads) = (Path.GetFullPath(_spec.Value[0]), Path.GetFullPath(_out.Value!), (int)_shards.Value!, _threads.Value ?? 1);
+        (string spec, string folder, int shards, long threads) = (Path.GetFullPath(_spec.Value!), Path.GetFullPath(_out.Value!), (int)_shards.Value!, _threads.Value ?? 1);
 
         // A bad spec or a folder that is taken is refused now, and not after a wait in the queue.
         var reading = new Reading(terminal);

@@ -7,7 +7,7 @@ internal sealed class SweepCommand(Flags flags) : IVerb
 {
     public const int MostShards = 100_000;
 
-    private readonly Flag<string[]> _spec = flags.Operands("SPEC", "The sweep's JSON spec.", many: false);
+    private readonly Flag<string?> _spec = flags.Spec();
     private readonly Flag<string?> _out = flags.Folder();
     private readonly Flag<long?> _threads = flags.Threads();
     private readonly Flag<string?> _shard = flags.Text("--shard", "I/K", "Run only shard I of K, counting from 0. Then join the shards with merge.");
@@ -16,7 +16,7 @@ internal sealed class SweepCommand(Flags flags) : IVerb
     {
         (int index, int count) = ParseShard(_shard.Value ?? "0/1");
         var reading = new Reading(terminal);
-        var file = new SpecFile(_spec.Value[0], reading);
+        var file = new SpecFile(_spec.Value!, reading);
         terminal.Warn(reading.Warnings);
         var folder = new SweepFolder(_out.Value!);
         using IDisposable own = folder.Lock($"shard-{index}-of-{count}", patienceInSeconds: 3, $"another process is already running shard {index}/{count} here.");

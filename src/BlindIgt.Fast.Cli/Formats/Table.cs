@@ -26,7 +26,8 @@ internal sealed class Table : IDisposable
         }
 
         _header = Header.Read(Path, _records, required);
-        (_headerLine, _key) = (Line, Find(required[0]));
+        _headerLine = Line;
+        _key = Find(required[0]);
         _marks = new DecimalMarks(separator, reading.DecimalMark, () => NumbersNearTheTop(separator ?? ','));
     }
 

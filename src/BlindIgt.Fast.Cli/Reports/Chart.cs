@@ -12,6 +12,9 @@ internal sealed class Chart
 {
     public const int MostLines = 12;
 
+    // OxyPlot knows the widths of this font by this name only. With any other it would clip the labels.
+    private const string Font = "Helvetica";
+
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
     private static readonly OxyColor[] _colours = [.. "#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #56B4E9".Split(' ').Select(OxyColor.Parse)];
     private static readonly OxyColor _grey = OxyColor.Parse("#666666");
@@ -21,11 +24,11 @@ internal sealed class Chart
 
     public Chart(string title, Axis horizontal, Axis vertical)
     {
-        _model = new() { Title = Plain(title, 80), TitleFontSize = 13, DefaultFont = "Helvetica, Arial, sans-serif", Background = OxyColors.White, PlotAreaBorderColor = _grey, Padding = new(8, 8, 18, 8) };
+        _model = new() { Title = Plain(title, 80), TitleFontSize = 13, DefaultFont = Font, Background = OxyColors.White, PlotAreaBorderColor = _grey, Padding = new(8, 8, 18, 8) };
         (horizontal.Position, vertical.Position) = (AxisPosition.Bottom, AxisPosition.Left);
         _model.Axes.Add(horizontal);
         _model.Axes.Add(vertical);
-        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomLeft, LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26 });
+        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomLeft, LegendOrientation = LegendOrientation.Horizontal, LegendSymbolLength = 26, LegendLineSpacing = 5 });
     }
 
     public static Axis Linear(string title, double least = double.NaN, double most = double.NaN) => Styled(new LinearAxis { Minimum = least, Maximum = most }, title);
@@ -50,7 +53,7 @@ internal sealed class Chart
             svg.Append($"<g transform=\"translate({index * panelWidth})\">{own}</g>\n");
         }
 
-        return svg.Append("</svg>\n").ToString();
+        return svg.Append("</svg>\n").Replace($"font-family=\"{Font}\"", $"font-family=\"{Font}, Arial, sans-serif\"").ToString();
     }
 
     public Chart Line(string? name, IEnumerable<(double X, double Y)> points, bool marked = true)
@@ -61,7 +64,7 @@ internal sealed class Chart
     }
 
     public Chart Dots(string? name, IEnumerable<(double X, double Y)> points) =>
-        Add(new LineSeries { LineStyle = LineStyle.None, MarkerType = MarkerType.Circle, MarkerSize = 4, MarkerFill = OxyColor.FromAColor(200, _colours[_drawn++ % _colours.Length]) }, name, points);
+        Add(new LineSeries { Color = OxyColors.Transparent, MarkerType = MarkerType.Circle, MarkerSize = 4, MarkerFill = OxyColor.FromAColor(200, _colours[_drawn++ % _colours.Length]) }, name, points);
 
     /// <summary>A dashed line to compare with.</summary>
     public Chart Guide(string? name, params IEnumerable<(double X, double Y)> points) => Add(new LineSeries { Color = _grey, LineStyle = LineStyle.Dash, StrokeThickness = 1.2 }, name, points);
@@ -72,8 +75,8 @@ internal sealed class Chart
     private static Axis Styled(Axis axis, string title)
     {
         (axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (Plain(title, 60), LineStyle.Solid, OxyColor.Parse("#E6E6E6"));
-        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.05, 0.05, 8);
-        axis.LabelFormatter = value => Math.Abs(value) is 0 or (>= 1e-4 and < 1e6) ? (value + 0.0).ToString("#,0.##########") : value.ToString("0.###e0");
+        (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.05, 0.05, 12);
+        axis.LabelFormatter = value => Math.Abs(value) is 0 or (>= 1e-4 and < 1e6) ? ((decimal)value).ToString(Math.Abs(value) < 1000 ? "0.##########" : "#,0.####") : value.ToString("0.###e0");
         return axis;
     }
 
