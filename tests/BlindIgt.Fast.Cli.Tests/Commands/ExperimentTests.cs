@@ -1,0 +1,34 @@
+using System.Xml.Linq;
+
+namespace BlindIgt.Fast.Cli.Tests;
+
+public class ExperimentTests : ToolTest
+{
+    [Fact]
+    public void ThePaperIsReproduced()
+    {
+        JsonNode paper = Json("paper", "--out", At("paper"), "--trials", "1000");
+        foreach ((string key, double expected) in new[] { ("blind", 0.130), ("oracle", 0.150), ("half", 0.506), ("double", 1.039), ("mle", 0.105) })
+        {
+            Near.Relative(expected, (double)paper["table1"][key], 0.06);
+        }
+
+        Assert.Equal(["matrixTheta", "matrixTau", "markovTheta", "markovTau", "rewardKnownP", "rewardEstimatedP"], paper["slopes"].AsObject().Select(entry => entry.Key));
+        Assert.All([.. Numbers(paper["slopes"]), .. Numbers(paper["mleSlopes"])], slope => Near.Equal(-0.5, slope, 0.06));
+        string[] figures = Directory.GetFiles(At("paper"), "*.svg");
+        Assert.Equal(5, figures.Length);
+        Assert.All(figures, figure => Assert.Contains("likelihood", XDocument.Load(figure).Root.Value));
+    }
+
+    // The targets are for 2,000 games. These bounds add three standard errors of a mean of 300.
+    [Fact]
+    public void AQuickCalibrationIsInRange()
+    {
+        JsonNode result = Json("calibrate", "--games", "300");
+        Assert.InRange((double)result["accuracy"]["thetaErrorAt2"]["mle"], 0, 0.110 + 0.008);
+        Assert.InRange((double)result["accuracy"]["thetaErrorAt0.05"]["mle"], 0, 0.012);
+        Near.Equal(1, (double)result["accuracy"]["rmseOverBound"]["mle"], 0.075);
+        Assert.All(result["coverage"].AsObject().Where(entry => entry.Key != "waldTauAt500").SelectMany(entry => Numbers(entry.Value)), share => Near.Equal(0.95, share, 0.038));
+        Assert.All(result["sets"].AsObject(), entry => Assert.InRange((double)entry.Value["calibrated"], entry.Key == "excludesOpposite" ? 0.99 : 0.95 - 0.038, 1));
+    }
+}

@@ -1,0 +1,73 @@
+using System.Text.RegularExpressions;
+
+namespace BlindIgt.Fast.Cli.Tests;
+
+public partial class ReportTests : ToolTest
+{
+    private static readonly string[] _labels = ["<script>alert(1)</script>", "[red]", "=1+1", "-A1", "@x", "a,\"b\"", "\u001B[31m", "'=quoted", "two\nlines"];
+
+    private static readonly string _game = "row,col,<img src=x>\n" + string.Concat(_labels.SelectMany((row, a) =>
+        _labels.Select((column, b) => $"\"{Cell.Defuse(row).Replace("\"", "\"\"")}\",\"{Cell.Defuse(column).Replace("\"", "\"\"")}\",{a * (b + 2) % 5}\n")));
+
+    [Fact]
+    public void LabelsStayTextEverywhere()
+    {
+        Answer("simulate", "--game", Save("game.csv", _game), "--lambda", "1", "--samples", "100000", "--out", At("plays.csv"));
+        Assert.DoesNotMatch(Formula(), File.ReadAllText(At("plays.csv")));
+        Assert.DoesNotMatch(Formula(), Answer("solve", "--game", At("game.csv"), "--trace", "1:2:2", "--plot", At("trace.svg")).Out);
+
+        string[] fit = ["fit", "--game", At("game.csv"), "--plays", At("plays.csv"), "--report", At("report.html")];
+        Assert.Equal(_labels, Json(fit)["states"][0]["row"].AsObject().Select(entry => entry.Key));
+        string table = Answer(fit).Out, page = File.ReadAllText(At("report.html"));
+        Assert.Contains("[red]", table);
+        Assert.DoesNotContain('\u001B', table);
+        Assert.Contains("&lt;script&gt;alert(1)", page);
+        Assert.DoesNotMatch(ActiveContent(), page + File.ReadAllText(At("trace.svg")));
+    }
+
+    [Fact]
+    public void ThePageHasEveryPart()
+    {
+        Answer("fit", "--game", Example("at-bat/game.csv"), "--plays", Example("at-bat/plays.csv"), "--discount", "1", "--features", "reward", "--report", At("report.html"));
+        string page = File.ReadAllText(At("report.html"));
+        Assert.All(["Warnings", "Weights, with 95% intervals", "Observed against fitted play", "Profile likelihood of tau", "Rewards to the row player"], part => Assert.Contains(part, page));
+        Assert.DoesNotContain("NaN", page);
+    }
+
+    [Theory]
+    [InlineData("U,L,5\nD,R,5", "no-signal")]
+    [InlineData("U,L,100\nD,R,400", "nash-limit")]
+    [InlineData("U,,1", "no-signal")]
+    public void EveryStatusHasAPage(string plays, string status)
+    {
+        Answer(Fit(Pennies, "row,col,count\n" + plays, "--report", At("report.html")));
+        Assert.Contains(": " + status, File.ReadAllText(At("report.html")));
+        Assert.DoesNotContain("NaN", File.ReadAllText(At("report.html")));
+    }
+
+    [Fact]
+    public void TicksAreRoundAndLegendsAreMeasuredInTheirOwnFont()
+    {
+        string svg = Chart.Svg(720, 400, Curve.Plot("t", "x", "y", [new("curve", [(1e3, 1), (1e5, 0.1)])]));
+        Assert.Contains(">30,000<", svg);
+        Assert.Contains("font-family=\"Helvetica, Arial, sans-serif\"", svg);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void ProgressIsDrawnOnlyOnATerminal(bool interactive)
+    {
+        using var error = new StringWriter();
+        using var bar = new ProgressBar(new Terminal(TextWriter.Null, error, interactive), "Sweep");
+        Thread.Sleep(250);
+        bar.Show(0.5);
+        Assert.Equal(interactive, error.ToString().Contains(" 50% ") && error.ToString().EndsWith(" left", StringComparison.Ordinal));
+    }
+
+    [GeneratedRegex("(^|,)\"?[=@+]|(^|,)\"?-[^0-9]", RegexOptions.Multiline)]
+    private static partial Regex Formula();
+
+    [GeneratedRegex("<(script|img|link|iframe)|href=|@import")]
+    private static partial Regex ActiveContent();
+}
