@@ -1,0 +1,83 @@
+using static BlindIgt.Fast.Benchmarks.Timing;
+
+namespace BlindIgt.Fast.Benchmarks;
+
+/// <summary>Markov games of 5 x 5 actions, 6 features and 8 successors a pair, at tau = 1.5: cost against the states, and against the discount.</summary>
+internal static class MarkovScaling
+{
+    private const double Temperature = 1.5;
+
+    public static void Print()
+    {
+        Header("Work", "1,000 states", "10,000 states", "Time ratio", "Memory at 10,000", "Memory ratio", "Target: 13");
+        Compare("NLS fit and rewards, features of Q", game => Fit(game, FeatureKind.Q));
+        Compare("NLS fit and rewards, features of the reward", game => Fit(game, FeatureKind.Reward));
+        Compare("forward solve", game => Solve(game, 0.9));
+
+        Console.WriteLine();
+        Header("Forward solve", "gamma = 0.9", "gamma = 0.999", "Ratio", "Target: 3");
+        foreach (int states in new[] { 8, 1000, 10_000 })
+        {
+            RandomGame game = Drawn(states);
+            double[] times = Best(Solve(game, 0.9), Solve(game, 0.999));
+            Row($"{states:N0} states", Show(times[0]), Show(times[1]), $"{times[1] / times[0]:F2}", Verdict(times[1] <= 3 * times[0]));
+        }
+    }
+
+    // The memory is all that is allocated from drawing the game to the end of the first pass.
+    private static void Compare(string name, Func<RandomGame, Work> prepare)
+    {
+        (Work Work, double Bytes) Built(int states)
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            Work work = prepare(Drawn(states));
+            work.Pass();
+            return (work, GC.GetAllocatedBytesForCurrentThread() - before);
+        }
+
+        ((Work small, double smallBytes), (Work large, double largeBytes)) = (Built(1000), Built(10_000));
+        double[] times = Best(small, large);
+        Row(name, Show(times[0]), Show(times[1]), $"{times[1] / times[0]:F1}", $"{largeBytes / 1e6:F0} MB", $"{largeBytes / smallBytes:F1}", Verdict(times[1] <= 13 * times[0] && largeBytes <= 13 * smallBytes));
+    }
+
+    private static RandomGame Drawn(int states)
+    {
+        (var game, var random) = (new RandomGame(states, 5, 5, 6, successors: 8), new RandomSource(1));
+        game.Redraw(ref random);
+        return game;
+    }
+
+    private static double[] Payoffs(RandomGame drawn)
+    {
+        double[] payoffs = new double[drawn.Game.PairCount];
+        drawn.Game.Payoffs(drawn.Theta, payoffs);
+        return payoffs;
+    }
+
+    private static Work Solve(RandomGame drawn, double discount)
+    {
+        (var solver, double[] rewards) = (new GameSolver(drawn.Game, drawn.Transitions!, discount), Payoffs(drawn));
+        return new(() => Require(solver.Solve(rewards, Temperature).Status));
+    }
+
+    private static Work Fit(RandomGame drawn, FeatureKind kind)
+    {
+        (FeatureGame game, double[] rewards, var random) = (drawn.Game, Payoffs(drawn), new RandomSource(2));
+        GameSolver solver = kind == FeatureKind.Q ? new(game) : new(game, drawn.Transitions!, 0.9);
+        Require(solver.Solve(rewards, Temperature).Status);
+
+        // Two samples take turns, so that no fit can start from its own answer.
+        PlayCounts[] samples = [new(game), new(game)];
+        Array.ForEach(samples, counts => Draw.Plays(ref random, solver.Policies, 1250, counts));
+        (var estimator, double[] theta, int turn) = (new NlsEstimator(game, drawn.Transitions!, 0.9, kind), new double[game.FeatureCount], 0);
+        void Pass()
+        {
+            Require(estimator.Fit(samples[turn ^= 1], Scale.Norm(1), theta).Status);
+            estimator.RecoverRewards(rewards);
+        }
+
+        Pass();
+        Agree("the fit and the truth", drawn.Theta.ToArray(), theta, 0.05);
+        return new(Pass);
+    }
+}

@@ -1,0 +1,69 @@
+using System.Diagnostics;
+
+namespace BlindIgt.Fast.Benchmarks;
+
+/// <summary>One pass over a ring of inputs, and how many pieces of work that is.</summary>
+internal sealed record Work(Action Pass, int Items = 1);
+
+internal static class Timing
+{
+    private const int Rounds = 25;
+    private const double RoundSeconds = 0.02, WarmUpSeconds = 0.5;
+
+    /// <summary>
+    /// Nanoseconds for one item of each work, in its best round. The works take turns, so that a busy spell on the
+    /// machine falls on all of them.
+    /// </summary>
+    public static double[] Best(params Work[] works)
+    {
+        Array.ForEach(works, work => Round(work, WarmUpSeconds));
+        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => works.Select(work => Round(work, RoundSeconds)).ToArray())];
+        return [.. works.Select((_, i) => rounds.Min(round => round[i]))];
+    }
+
+    public static string Show(double nanoseconds) =>
+        nanoseconds < 1e4 ? $"{nanoseconds:N0} ns" : nanoseconds < 1e6 ? $"{nanoseconds / 1e3:G3} us" : nanoseconds < 999e6 ? $"{nanoseconds / 1e6:G3} ms" : $"{nanoseconds / 1e9:G3} s";
+
+    public static string Verdict(bool met) => met ? "met" : "**missed**";
+
+    /// <summary>Starts a Markdown table.</summary>
+    public static void Header(params string[] cells)
+    {
+        Row(cells);
+        Row([.. cells.Select(_ => "---")]);
+    }
+
+    public static void Row(params string[] cells) => Console.WriteLine($"| {string.Join(" | ", cells)} |");
+
+    /// <summary>A time means nothing for a wrong answer, so a disagreement ends the run.</summary>
+    public static void Agree(string what, double[] expected, double[] actual, double tolerance = 1e-9)
+    {
+        double size = expected.Max(Math.Abs);
+        if (expected.Length != actual.Length || !expected.Zip(actual).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance * size))
+        {
+            throw new InvalidOperationException($"The answers of {what} do not agree.");
+        }
+    }
+
+    public static void Require(Status status)
+    {
+        if (status != Status.Ok)
+        {
+            throw new InvalidOperationException($"The timed work ended with the status {status}.");
+        }
+    }
+
+    private static double Round(Work work, double seconds)
+    {
+        // The first pass brings the data back into the caches.
+        work.Pass();
+        long start = Stopwatch.GetTimestamp(), passes = 0, ticks;
+        do
+        {
+            work.Pass();
+            passes++;
+        }
+        while ((ticks = Stopwatch.GetTimestamp() - start) < seconds * Stopwatch.Frequency);
+        return ticks * 1e9 / Stopwatch.Frequency / passes / work.Items;
+    }
+}
