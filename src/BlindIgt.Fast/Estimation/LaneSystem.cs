@@ -1,63 +1,75 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Fills a <see cref="LaneQr"/> with the rows of <see cref="LogRatioSystem"/>, for one set of counts in each lane.</summary>
-internal sealed unsafe class LaneSystem(Arena arena, GameShape shape, int featureCount, LaneQr qr)
+internal sealed unsafe class LaneSystem(Arena arena, GameShape shape, int featureCount, FeatureTable shared, LaneQr qr)
 {
     private readonly double* _frequencies = arena.Take(shape.MostSlots * Simd.Lanes), _ownFrequencies = arena.Take(shape.MostSlots);
     private readonly double* _means = arena.Take(shape.MostSlots * Simd.Pad(featureCount) * Simd.Lanes), _square = arena.Take(Simd.Pad(featureCount) * Simd.Lanes);
+    private readonly double* _interactions = arena.Take((long)shape.PairCount * shared.CellStride);
+    private readonly double** _sources = (double**)arena.Take(Simd.Lanes);
+    private long _splitVersion = -1;
 
     /// <summary>How many states of each lane were smoothed.</summary>
-    public double* Smoothed { get; } = arena.Take(Simd.Lanes);
+    public int* Smoothed { get; } = (int*)arena.Take(Simd.Lanes);
 
     /// <summary>
-    /// If <paramref name="shared"/>, all lanes have the first game. Lanes past the counts repeat the last.
+    /// With no <paramref name="games"/>, all lanes have the shared one. Lanes past the counts repeat the first.
     /// Returns a bit for each lane that has both players' plays in every state.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public int Fill<V>(ReadOnlySpan<FeatureGame> games, bool shared, ReadOnlySpan<PlayCounts> counts, double pseudoCount) where V : unmanaged, IVec<V>
+    public int Fill<V>(ReadOnlySpan<FeatureGame> games, ReadOnlySpan<PlayCounts> counts, double pseudoCount) where V : unmanaged, IVec<V>
     {
-        double** sources = stackalloc double*[V.Count];
-        V pseudoCounts = default, smoothedStates = default;
-        int complete = (1 << V.Count) - 1;
-        for (int lane = 0; lane < V.Count; lane++)
+        if (games.IsEmpty && _splitVersion != shared.Version)
         {
-            ((double*)&pseudoCounts)[lane] = pseudoCount * counts[Math.Min(lane, counts.Length - 1)].InverseUnit;
+            SplitShared();
         }
 
-        var row = (V*)qr.Matrix;
-        for (int s = 0; s < shape.States.Length; s++)
+        int complete = (1 << V.Count) - 1;
+        nint stride = featureCount + 1;
+        V* row = (V*)qr.Matrix, frequencies = (V*)_frequencies;
+        default(V).Store((double*)Smoothed);
+        StateLayout[] states = shape.States;
+        for (int s = 0; s < states.Length; s++)
         {
-            StateLayout state = shape.States[s];
-            nint columnSlot = Simd.Pad(state.Rows);
+            ref readonly StateLayout state = ref states[s];
             for (int lane = 0; lane < V.Count; lane++)
             {
-                sources[lane] = counts[Math.Min(lane, counts.Length - 1)].Of(s);
+                _sources[lane] = lane < counts.Length ? counts[lane].Of(s, state.Slot) : _sources[0];
             }
 
-            Lanes.Interleave(sources, state.SlotCount, (V*)_frequencies);
-            V smoothed = default;
-            complete &= Normalise((V*)_frequencies, state.Rows, pseudoCounts, row + (featureCount * qr.Height), ref smoothed);
-            complete &= Normalise((V*)_frequencies + columnSlot, state.Columns, pseudoCounts, row + (featureCount * qr.Height) + state.Rows - 1, ref smoothed);
-            smoothedStates += smoothed & 1.0;
-            if (shared)
+            Lanes.Interleave(_sources, state.SlotCount, frequencies);
+            int smoothed = 0;
+            complete &= Normalise(frequencies, state.Rows, counts, pseudoCount, row + featureCount, ref smoothed);
+            complete &= Normalise(frequencies + Simd.Pad(state.Rows), state.Columns, counts, pseudoCount, row + featureCount + ((state.Rows - 1) * stride), ref smoothed);
+            for (int lane = 0; smoothed >> lane != 0; lane++)
             {
-                AverageShared(games[0].Table.Of(state), row);
+                Smoothed[lane] += (smoothed >> lane) & 1;
+            }
+
+            if (games.IsEmpty)
+            {
+                AverageShared(state, row);
             }
             else
             {
                 AverageEach(games, state, row);
             }
 
-            row += state.Rows + state.Columns - 2;
+            row += (state.Rows + state.Columns - 2) * stride;
         }
 
-        smoothedStates.Store(Smoothed);
+        // In one loop the logarithms overlap, and none waits for a total.
+        for (V* ratio = (V*)qr.Matrix + featureCount; ratio < row; ratio += stride)
+        {
+            *ratio = VecMath.Log(*ratio);
+        }
+
         return complete;
     }
 
-    // Turns one player's counts into frequencies, as Frequencies.FromCounts does, and writes their log-ratios.
+    // Turns one player's counts into frequencies, as Frequencies.FromCounts does, and writes their ratios to the first.
     [MethodImpl(AggressiveOptimization)]
-    private static int Normalise<V>(V* counts, nint actions, V pseudoCount, V* logRatios, ref V smoothed) where V : unmanaged, IVec<V>
+    private int Normalise<V>(V* counts, nint actions, ReadOnlySpan<PlayCounts> samples, double pseudoCount, V* ratios, ref int smoothed) where V : unmanaged, IVec<V>
     {
         V total = *counts, least = total;
         for (nint a = 1; a < actions; a++)
@@ -66,46 +78,56 @@ internal sealed unsafe class LaneSystem(Arena arena, GameShape shape, int featur
             least = V.Min(least, counts[a]);
         }
 
-        V whole = V.Less(total * Frequencies.Negligible, least), added = V.Select(whole, default, pseudoCount);
-        smoothed = V.Select(whole, smoothed, V.Equal(total, total));
-        V inverse = 1.0 / V.MulAdd(added, (double)actions, total), reference = VecMath.Log(*counts = (*counts + added) * inverse);
-        for (nint a = 1; a < actions; a++)
+        int seen = V.Bits(V.Less(Frequencies.Negligible, total)), withZeros = ~V.Bits(V.Less(total * Frequencies.Negligible, least)) & ((1 << V.Count) - 1);
+        for (int lane = 0; withZeros >> lane != 0 && lane < samples.Length; lane++)
         {
-            logRatios[a - 1] = VecMath.Log(counts[a] = (counts[a] + added) * inverse) - reference;
+            V added = V.Equal(V.Indices, lane) & (((withZeros >> lane) & 1) * pseudoCount * samples[lane].InverseUnit);
+            total = V.MulAdd(added, (double)actions, total);
+            for (nint a = 0; a < actions; a++)
+            {
+                counts[a] += added;
+            }
         }
 
-        return V.Bits(V.Less(Frequencies.Negligible, total));
+        smoothed |= withZeros;
+        V inverse = 1.0 / total, inverseFirst = 1.0 / *counts;
+        *counts *= inverse;
+        for (nint a = 1, stride = featureCount + 1; a < actions; a++, ratios += stride)
+        {
+            *ratios = counts[a] * inverseFirst;
+            counts[a] *= inverse;
+        }
+
+        return seen;
     }
 
     // One game: each feature value is broadcast across the lanes.
-    [MethodImpl(AggressiveOptimization)]
-    private void AverageShared<V>(in Tensor features, V* row) where V : unmanaged, IVec<V>
+    [MethodImpl(AggressiveInlining)]
+    private void AverageShared<V>(in StateLayout state, V* row) where V : unmanaged, IVec<V>
     {
-        nint m = features.Rows, n = features.Columns, cell = features.CellStride, d = featureCount;
-        V* frequencies = (V*)_frequencies, means = (V*)_means;
-        for (nint k = 0; k < d; k++, row += qr.Height)
+        for (nint k = 0; k < featureCount; k++)
         {
-            Contraction.BothInLanes(features.Values + k, m, n, cell, frequencies, frequencies + Simd.Pad((int)m), means, means + m);
-            V first = means[0];
-            for (nint a = 1; a < m; a++)
-            {
-                row[a - 1] = means[a] - first;
-            }
-
-            first = means[m];
-            for (nint b = 1; b < n; b++)
-            {
-                row[m + b - 2] = first - means[m + b];
-            }
+            var split = new Tensor(_interactions + ((long)state.FirstPair * shared.CellStride) + k, state.Rows, state.Columns, shared.CellStride);
+            Interactions.Differences(split, (V*)_frequencies, (V*)_frequencies + Simd.Pad(state.Rows), row + k, featureCount + 1);
         }
+    }
+
+    private void SplitShared()
+    {
+        foreach (StateLayout state in shape.States)
+        {
+            Interactions.Split(shared.Of(state), _interactions + ((long)state.FirstPair * shared.CellStride));
+        }
+
+        _splitVersion = shared.Version;
     }
 
     // A game for each lane: averaging each in its own layout and interleaving the means moves far less than interleaving the features.
     [MethodImpl(AggressiveOptimization)]
     private void AverageEach<V>(ReadOnlySpan<FeatureGame> games, in StateLayout state, V* row) where V : unmanaged, IVec<V>
     {
-        nint width = Simd.Pad(featureCount), m = state.Rows, n = state.Columns, slots = state.SlotCount, height = qr.Height;
-        double** sources = stackalloc double*[V.Count];
+        nint width = Simd.Pad(featureCount), m = state.Rows, n = state.Columns, slots = state.SlotCount, stride = featureCount + 1;
+        double** sources = _sources;
         for (int lane = 0; lane < V.Count; lane++)
         {
             sources[lane] = _means + (Math.Min(lane, games.Length - 1) * slots * width);
@@ -122,10 +144,9 @@ internal sealed unsafe class LaneSystem(Arena arena, GameShape shape, int featur
             for (nint i = 0; i < m + n; i++)
             {
                 V.Transpose(sources, (i * width) + c, i == 0 || i == m ? first : square);
-                V sign = i < m ? 1.0 : -1.0;
                 for (nint k = 0; i != 0 && i != m && k < Math.Min(V.Count, featureCount - c); k++)
                 {
-                    row[((c + k) * height) + i - (i < m ? 1 : 2)] = (square[k] - first[k]) * sign;
+                    row[((i - (i < m ? 1 : 2)) * stride) + c + k] = (square[k] - first[k]) * (i < m ? 1.0 : -1.0);
                 }
             }
         }

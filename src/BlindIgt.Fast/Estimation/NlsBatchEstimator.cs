@@ -25,12 +25,12 @@ public sealed unsafe class NlsBatchEstimator
         _game = game;
         _standIn = new FeatureGame(game.Shape, game.FeatureCount);
         _standInSingle = new NlsEstimator(_standIn);
-        _solution = _arena.Take(game.FeatureCount * Simd.Lanes);
+        _solution = _arena.Take((game.FeatureCount + 1) * Simd.Lanes);
         int rows = game.Shape.LogRatioCount;
         if (rows >= game.FeatureCount && (long)rows * (game.FeatureCount + 1) <= MostEntries)
         {
             _qr = new LaneQr(_arena, rows, game.FeatureCount);
-            _system = new LaneSystem(_arena, game.Shape, game.FeatureCount, _qr);
+            _system = new LaneSystem(_arena, game.Shape, game.FeatureCount, game.Table, _qr);
         }
     }
 
@@ -134,12 +134,12 @@ public sealed unsafe class NlsBatchEstimator
     private int Solve<V>(ReadOnlySpan<FeatureGame> games, bool shared, ReadOnlySpan<PlayCounts> counts, Scale scale, Span<FitSummary> results)
         where V : unmanaged, IVec<V>
     {
-        int d = _game.FeatureCount, rows = _game.Shape.LogRatioCount, complete = _system!.Fill<V>(games, shared, counts, PseudoCount);
+        int d = _game.FeatureCount, rows = _game.Shape.LogRatioCount, complete = _system!.Fill<V>(shared ? [] : games, counts, PseudoCount);
         var beta = (V*)_solution;
         V noise = games[0].Table.Noise, squares = default;
         for (int lane = 1; lane < games.Length; lane++)
         {
-            ((double*)&noise)[lane] = games[lane].Table.Noise;
+            noise = V.Select(V.Equal(V.Indices, lane), games[lane].Table.Noise, noise);
         }
 
         V sound = _qr!.Solve(noise * LogRatioSystem.Tolerance(1, rows), beta, out V signal);
@@ -163,9 +163,10 @@ public sealed unsafe class NlsBatchEstimator
             beta[k] = scale.Kind == ScaleKind.FixedWeight && k == scale.Feature ? scale.Value : beta[k] * temperature;
         }
 
+        beta[d] = temperature;
         for (int lane = 0; lane < results.Length; lane++)
         {
-            results[lane] = new() { Status = Status.Ok, Temperature = ((double*)&temperature)[lane], Rank = d, SmoothedStates = (int)_system.Smoothed[lane] };
+            results[lane] = new() { Status = Status.Ok, Temperature = ((double*)(beta + d))[lane], Rank = d, SmoothedStates = _system.Smoothed[lane] };
         }
 
         return complete & V.Bits(sound);

@@ -112,7 +112,7 @@ public sealed unsafe class NlsEstimator : Estimator
         for (int s = 0; s < states.Length; s++)
         {
             ref readonly StateLayout state = ref states[s];
-            double* own = counts.Of(s), frequencies = _observed.Probabilities + state.Slot, logs = _observed.Logs + state.Slot;
+            double* own = counts.Of(s, state.Slot), frequencies = _observed.Probabilities + state.Slot, logs = _observed.Logs + state.Slot;
             nint columnSlot = Simd.Pad(state.Rows);
             bool smoothed = false;
             bool used = _used[s] = Frequencies.FromCounts<V>(own, state.Rows, pseudoCount, frequencies, logs, ref smoothed)

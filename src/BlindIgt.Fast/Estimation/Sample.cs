@@ -34,7 +34,7 @@ internal sealed unsafe class Sample(Arena arena, GameShape shape)
         for (int s = 0; s < shape.States.Length; s++)
         {
             StateLayout state = shape.States[s];
-            Rows.Scale<V>(counts.Unit, counts.Of(s), Counts + state.Slot, state.SlotCount);
+            Rows.Scale<V>(counts.Unit, counts.Of(s, state.Slot), Counts + state.Slot, state.SlotCount);
             for (int player = 0; player < 2; player++)
             {
                 V sum = default;

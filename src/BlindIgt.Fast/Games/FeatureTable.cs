@@ -55,6 +55,9 @@ internal sealed unsafe class FeatureTable
     /// </summary>
     public bool IsUnbalanced { get; set; }
 
+    /// <summary>Goes up whenever the values change, so that what was derived from them can tell that it is stale.</summary>
+    public long Version { get; private set; }
+
     public static void CheckSize(GameShape shape, int featureCount)
     {
         Guard.InRange(featureCount, 1, Limits.MaxFeatures);
@@ -75,7 +78,7 @@ internal sealed unsafe class FeatureTable
             default: Load<Vec64>(features); break;
         }
 
-        GC.KeepAlive(this);
+        Version++;
     }
 
     /// <summary>Becomes a copy of a table of the same shape.</summary>
@@ -84,7 +87,7 @@ internal sealed unsafe class FeatureTable
         Rows.Copy<Vec64>(other.Values, Values, _shape.PairCount * CellStride);
         Rows.Copy<Vec64>(other.Offsets, Offsets, _shape.States.Length * Width);
         Rows.Copy<Vec64>(other.Scales, Scales, Width);
-        (Noise, IsUnbalanced) = (other.Noise, other.IsUnbalanced);
+        (Noise, IsUnbalanced, Version) = (other.Noise, other.IsUnbalanced, Version + 1);
     }
 
     public void ToScaled(ReadOnlySpan<double> weights, double* scaled)

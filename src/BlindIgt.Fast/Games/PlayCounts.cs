@@ -123,9 +123,9 @@ public sealed unsafe class PlayCounts
         return Stored[Find(state) + Simd.Pad(Shape.States[state].Rows) + column] * Unit;
     }
 
-    /// <summary>A state's stored counts, by slot. The caller keeps this instance alive while it reads them.</summary>
+    /// <summary>A state's stored counts, given its first slot. The caller keeps this instance alive while it reads them.</summary>
     [MethodImpl(AggressiveInlining)]
-    internal double* Of(int state) => _stored + Find(state);
+    internal double* Of(int state, int slot) => _stored + (_writtenIn[state] == _epoch ? slot : Shape.SlotCount);
 
     /// <summary>One player's stored counts in a state, to add to.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -14,11 +14,16 @@ internal readonly unsafe struct Tensor(double* values, int rows, int columns, in
 /// <summary>Weighted sums of a <see cref="Tensor"/> along its axes.</summary>
 internal static unsafe class Contraction
 {
-    // Rows taken at a time: five sums hide the latency of an FMA, and with their weights still fit sixteen registers.
-    private const int Band = 5;
+    private const int Band = IBand.Most;
 
     // Values of one row that are finished before moving on, so that a band's share stays in the first-level cache.
     private const int TileValues = 256;
+
+    // A table of more values than this does not stay in the second-level cache, and is worth prefetching.
+    private const int CachedValues = 32_768;
+
+    // How far ahead to prefetch along a row that is read straight through.
+    private const int NearAhead = 32;
 
     /// <summary>
     /// Writes sum_b columnWeights[b] T[a, b] to row a of <paramref name="rowMeans"/>, and sum_a rowWeights[a] T[a, b] to
@@ -30,7 +35,11 @@ internal static unsafe class Contraction
         where V : unmanaged, IVec<V>
     {
         nint m = tensor.Rows, n = tensor.Columns, cell = tensor.CellStride, rowLength = n * cell;
-        nint tile = rowLength <= TileValues ? n : Math.Max(4, TileValues / cell);
+
+        // Only AVX-512 has the registers for a band's sums over three vectors.
+        nint group = V.Count == 8 ? 3 * V.Count : V.Count;
+        nint tile = rowLength <= TileValues || width <= group ? n : Math.Max(4, TileValues / cell);
+        nint ahead = m * rowLength <= CachedValues ? 0 : tile == n ? NearAhead : tile * cell;
         Rows.Fill<V>(0, columnMeans, n * width);
         Rows.Fill<V>(0, rowMeans, m * width);
         for (nint a = 0; a < m; a += Band)
@@ -38,19 +47,27 @@ internal static unsafe class Contraction
             for (nint b = 0; b < n; b += tile)
             {
                 nint length = Math.Min(tile, n - b);
-                double* corner = tensor.Values + (a * rowLength) + (b * cell);
-                for (nint k = 0; k < width; k += V.Count)
+                for (nint k = 0; k < width; k += m - a < Band ? V.Count : group)
                 {
-                    double* rowSums = rowMeans + (a * width) + k, columnSums = columnMeans + (b * width) + k;
-                    if (m - a >= Band)
+                    double* cells = tensor.Values + (a * rowLength) + (b * cell) + k, rowSums = rowMeans + (a * width) + k, columnSums = columnMeans + (b * width) + k;
+                    if (m - a < Band)
                     {
-                        AddBand<V>(corner + k, rowLength, cell, length, rowWeights + a, columnWeights + b, rowSums, columnSums, width, tile < n);
-                        continue;
+                        for (nint i = 0; i < m - a; i++)
+                        {
+                            AddRow<V>(cells + (i * rowLength), cell, length, rowWeights[a + i], columnWeights + b, rowSums + (i * width), columnSums, width);
+                        }
                     }
-
-                    for (nint i = 0; i < m - a; i++)
+                    else if (group == V.Count || width - k == V.Count)
                     {
-                        AddRow<V>(corner + (i * rowLength) + k, cell, length, rowWeights[a + i], columnWeights + b, rowSums + (i * width), columnSums, width);
+                        AddBand<V, Band1>(cells, rowLength, cell, length, rowWeights + a, columnWeights + b, rowSums, columnSums, width, ahead);
+                    }
+                    else if (width - k == 2 * V.Count)
+                    {
+                        AddBand<V, Band2>(cells, rowLength, cell, length, rowWeights + a, columnWeights + b, rowSums, columnSums, width, ahead);
+                    }
+                    else
+                    {
+                        AddBand<V, Band3>(cells, rowLength, cell, length, rowWeights + a, columnWeights + b, rowSums, columnSums, width, ahead);
                     }
                 }
             }
@@ -77,49 +94,32 @@ internal static unsafe class Contraction
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
-    private static void AddBand<V>(double* cells, nint rowLength, nint cell, nint length, double* rowWeights, double* columnWeights,
-        double* rowSums, double* columnSums, nint width, bool streaming) where V : unmanaged, IVec<V>
+    /// <summary>Adds one cell to its row's sum and to its column's.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void AddCell<V>(V cell, V columnWeight, V rowWeight, ref V rowSum, ref V columnSum) where V : unmanaged, IVec<V>
     {
-        V w0 = rowWeights[0], w1 = rowWeights[1], w2 = rowWeights[2], w3 = rowWeights[3], w4 = rowWeights[4];
-        V s0 = V.Load(rowSums), s1 = V.Load(rowSums + width), s2 = V.Load(rowSums + (2 * width));
-        V s3 = V.Load(rowSums + (3 * width)), s4 = V.Load(rowSums + (4 * width));
-        nint ahead = length * cell;
+        rowSum = V.MulAdd(cell, columnWeight, rowSum);
+        columnSum = V.MulAdd(cell, rowWeight, columnSum);
+    }
+
+    // Five rows, and B vectors of each cell.
+    [MethodImpl(AggressiveOptimization)]
+    private static void AddBand<V, B>(double* cells, nint rowLength, nint cell, nint length, double* rowWeights, double* columnWeights,
+        double* rowSums, double* columnSums, nint width, nint ahead) where V : unmanaged, IVec<V> where B : IBand
+    {
+        Five<V> weights = new(rowWeights[0], rowWeights[1], rowWeights[2], rowWeights[3], rowWeights[4]), first = new(rowSums, width);
+        Five<V> second = B.Size > 1 ? new(rowSums + V.Count, width) : default, third = B.Size > 2 ? new(rowSums + (2 * V.Count), width) : default;
         for (double* end = columnWeights + length; columnWeights < end; columnWeights++, cells += cell, columnSums += width)
         {
-            double* third = cells + (2 * rowLength);
-            if (Sse.IsSupported && streaming)
-            {
-                // A tile is read with a stride, which the hardware does not follow, so ask for the next one.
-                Sse.Prefetch0(cells + ahead);
-                Sse.Prefetch0(cells + rowLength + ahead);
-                Sse.Prefetch0(third + ahead);
-                Sse.Prefetch0(third + rowLength + ahead);
-                Sse.Prefetch0(third + (2 * rowLength) + ahead);
-            }
-
-            V weight = *columnWeights, sum = V.Load(columnSums), x = V.Load(cells);
-            s0 = V.MulAdd(x, weight, s0);
-            sum = V.MulAdd(x, w0, sum);
-            x = V.Load(cells + rowLength);
-            s1 = V.MulAdd(x, weight, s1);
-            sum = V.MulAdd(x, w1, sum);
-            x = V.Load(third);
-            s2 = V.MulAdd(x, weight, s2);
-            sum = V.MulAdd(x, w2, sum);
-            x = V.Load(third + rowLength);
-            s3 = V.MulAdd(x, weight, s3);
-            sum = V.MulAdd(x, w3, sum);
-            x = V.Load(third + (2 * rowLength));
-            s4 = V.MulAdd(x, weight, s4);
-            V.MulAdd(x, w4, sum).Store(columnSums);
+            V weight = *columnWeights;
+            first.Add(cells, rowLength, ahead, weight, weights, columnSums);
+            if (B.Size > 1) { second.Add(cells + V.Count, rowLength, ahead, weight, weights, columnSums + V.Count); }
+            if (B.Size > 2) { third.Add(cells + (2 * V.Count), rowLength, ahead, weight, weights, columnSums + (2 * V.Count)); }
         }
 
-        s0.Store(rowSums);
-        s1.Store(rowSums + width);
-        s2.Store(rowSums + (2 * width));
-        s3.Store(rowSums + (3 * width));
-        s4.Store(rowSums + (4 * width));
+        first.Store(rowSums, width);
+        if (B.Size > 1) { second.Store(rowSums + V.Count, width); }
+        if (B.Size > 2) { third.Store(rowSums + (2 * V.Count), width); }
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -137,47 +137,49 @@ internal static unsafe class Contraction
         sum.Store(rowSum);
     }
 
-    /// <summary>The same two sums for one feature, whose values are <paramref name="cell"/> apart, with different weights in each lane.</summary>
-    [MethodImpl(AggressiveOptimization)]
-    public static void BothInLanes<V>(double* values, nint m, nint n, nint cell, V* rowWeights, V* columnWeights, V* rowMeans, V* columnMeans)
-        where V : unmanaged, IVec<V>
+    // A vector for each row of a band. The compiler keeps them in registers.
+    [method: MethodImpl(AggressiveInlining)]
+    private struct Five<V>(V v0, V v1, V v2, V v3, V v4) where V : unmanaged, IVec<V>
     {
-        nint rowLength = n * cell, a = 0;
-        for (; a + Band <= m; a += Band)
-        {
-            V w0 = rowWeights[a], w1 = rowWeights[a + 1], w2 = rowWeights[a + 2], w3 = rowWeights[a + 3], w4 = rowWeights[a + 4];
-            V s0 = default, s1 = default, s2 = default, s3 = default, s4 = default;
-            double* cells = values + (a * rowLength), third = cells + (2 * rowLength);
-            for (nint b = 0; b < n; b++, cells += cell, third += cell)
-            {
-                V weight = columnWeights[b], x0 = cells[0], x1 = cells[rowLength], x2 = third[0], x3 = third[rowLength], x4 = third[2 * rowLength];
-                s0 = V.MulAdd(x0, weight, s0);
-                s1 = V.MulAdd(x1, weight, s1);
-                s2 = V.MulAdd(x2, weight, s2);
-                s3 = V.MulAdd(x3, weight, s3);
-                s4 = V.MulAdd(x4, weight, s4);
-                V sum = V.MulAdd(x4, w4, V.MulAdd(x3, w3, V.MulAdd(x2, w2, V.MulAdd(x1, w1, x0 * w0))));
-                columnMeans[b] = a == 0 ? sum : sum + columnMeans[b];
-            }
+        private V _v0 = v0, _v1 = v1, _v2 = v2, _v3 = v3, _v4 = v4;
 
-            rowMeans[a] = s0;
-            rowMeans[a + 1] = s1;
-            rowMeans[a + 2] = s2;
-            rowMeans[a + 3] = s3;
-            rowMeans[a + 4] = s4;
+        [MethodImpl(AggressiveInlining)]
+        public Five(double* rows, nint stride)
+            : this(V.Load(rows), V.Load(rows + stride), V.Load(rows + (2 * stride)), V.Load(rows + (3 * stride)), V.Load(rows + (4 * stride)))
+        {
         }
 
-        for (; a < m; a++)
+        [MethodImpl(AggressiveInlining)]
+        public void Add(double* cells, nint rowLength, nint ahead, V columnWeight, in Five<V> rowWeights, double* columnSum)
         {
-            V sum = default;
-            for (nint b = 0; b < n; b++)
+            double* third = cells + (2 * rowLength);
+            if (Sse.IsSupported && ahead != 0)
             {
-                V x = values[(a * rowLength) + (b * cell)];
-                sum = V.MulAdd(x, columnWeights[b], sum);
-                columnMeans[b] = V.MulAdd(x, rowWeights[a], a == 0 ? default : columnMeans[b]);
+                // A tile is read with a stride, which the hardware does not follow, so ask for what comes next.
+                Sse.Prefetch0(cells + ahead);
+                Sse.Prefetch0(cells + rowLength + ahead);
+                Sse.Prefetch0(third + ahead);
+                Sse.Prefetch0(third + rowLength + ahead);
+                Sse.Prefetch0(third + (2 * rowLength) + ahead);
             }
 
-            rowMeans[a] = sum;
+            V sum = V.Load(columnSum);
+            AddCell(V.Load(cells), columnWeight, rowWeights._v0, ref _v0, ref sum);
+            AddCell(V.Load(cells + rowLength), columnWeight, rowWeights._v1, ref _v1, ref sum);
+            AddCell(V.Load(third), columnWeight, rowWeights._v2, ref _v2, ref sum);
+            AddCell(V.Load(third + rowLength), columnWeight, rowWeights._v3, ref _v3, ref sum);
+            AddCell(V.Load(third + (2 * rowLength)), columnWeight, rowWeights._v4, ref _v4, ref sum);
+            sum.Store(columnSum);
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        public readonly void Store(double* rows, nint stride)
+        {
+            _v0.Store(rows);
+            _v1.Store(rows + stride);
+            _v2.Store(rows + (2 * stride));
+            _v3.Store(rows + (3 * stride));
+            _v4.Store(rows + (4 * stride));
         }
     }
 }

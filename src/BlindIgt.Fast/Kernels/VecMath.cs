@@ -9,6 +9,7 @@ internal static class VecMath
     // ln 2 in two parts. The first has 32 significant bits, so its product with an exponent is exact.
     private const double Ln2High = 2977044471.0 / 4294967296.0;
     private const double Ln2Low = 1.9082149292705877e-10;
+    private const double LeastNormal = 2.2250738585072014e-308;
     private const double TwoTo52 = 4503599627370496.0;
 
     // Adding this rounds to an integer, and leaves that integer plus the exponent bias in the low bits.
@@ -36,14 +37,16 @@ internal static class VecMath
     [MethodImpl(AggressiveInlining)]
     public static V Log<V>(V x) where V : unmanaged, IVec<V>
     {
-        // x = m 2^e with m within a factor of sqrt 2 of 1, and log m = 2 atanh((m - 1) / (m + 1)).
-        V e = (V.OutOfExponent(x * 1.4142135623730951) | TwoTo52) - (TwoTo52 + 1023);
-        V m = x * V.IntoExponent(Rounder - e);
-        V s = (m - 1.0) / (m + 1.0);
-        V s2 = s * s, s4 = s2 * s2, s8 = s4 * s4;
-        V low = V.MulAdd(s4, V.MulAdd(s2, 2.0 / 9, 2.0 / 7), V.MulAdd(s2, 2.0 / 5, 2.0 / 3));
-        V high = V.MulAdd(s4, V.MulAdd(s2, 2.0 / 17, 2.0 / 15), V.MulAdd(s2, 2.0 / 13, 2.0 / 11));
-        V series = V.MulAdd(s2, V.MulAdd(s8, V.MulAdd(s8, 2.0 / 19, high), low), 2.0);
+        // x = m p, with p = 2^e and m within a factor of sqrt 2 of 1, and log m = 2 atanh((x - p) / (x + p)).
+        // Infinity's bits are exactly those of the exponent field.
+        V p = V.Max(x * 1.4142135623730951, LeastNormal) & double.PositiveInfinity;
+        V s = (x - p) / (x + p), e = (V.OutOfExponent(p) | TwoTo52) - (TwoTo52 + 1023);
+
+        // The polynomial meets 2 atanh(s) / s at the Chebyshev points of s^2 in [0, 0.02944], and is good to 5e-18 there.
+        V s2 = s * s, s4 = s2 * s2;
+        V low = V.MulAdd(s4, V.MulAdd(s2, 0.28571428626001427, 0.3999999999989945), V.MulAdd(s2, 0.666666666666667, 2.0));
+        V high = V.MulAdd(s4, V.MulAdd(s2, 0.14616576421644387, 0.15331711346672997), V.MulAdd(s2, 0.18182889433757515, 0.22222211130560726));
+        V series = V.MulAdd(s4 * s4, high, low);
         return V.MulAdd(e, 0.6931471805599453, s * series);
     }
 

@@ -6,14 +6,11 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
 {
-    private readonly double* _unit = arena.Take(columns * (columns + 1) * Simd.Lanes), _dots = arena.Take((columns + 1) * Simd.Lanes);
+    private readonly double* _unit = arena.Take(columns * (columns + 1) * Simd.Lanes), _dots = arena.Take((columns + 1 + IBand.Most) * Simd.Lanes);
     private readonly double* _growth = arena.Take(columns * Simd.Lanes);
 
-    /// <summary>The vectors in a column. The sweeps take two rows at a time, so an odd count gets a row of zeros.</summary>
-    public int Height { get; } = (rows + 1) & ~1;
-
-    /// <summary>[A | b], column by column, for the caller to fill. A solve overwrites it.</summary>
-    public double* Matrix { get; } = arena.Take(((rows + 1) & ~1) * (columns + 1) * Simd.Lanes);
+    /// <summary>[A | b], row by row, for the caller to fill. A solve overwrites it.</summary>
+    public double* Matrix { get; } = arena.Take(((rows * (columns + 1)) + IBand.Most) * Simd.Lanes);
 
     /// <summary>
     /// Writes each lane's solution and the squared length of A x. Returns the mask of the lanes whose smallest singular
@@ -22,26 +19,30 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
     [MethodImpl(AggressiveOptimization)]
     public V Solve<V>(V tolerance, V* solution, out V squaredProjection) where V : unmanaged, IVec<V>
     {
-        nint height = Height, d = columns;
-        V* matrix = (V*)Matrix, dots = (V*)_dots, growth = (V*)_growth;
+        nint d = columns;
+        V* dots = (V*)_dots, growth = (V*)_growth;
         V least = double.MaxValue, projection = default, totalGrowth = default;
-        for (nint j = 0; j <= d; j++)
-        {
-            dots[j] = Dot(matrix, matrix + (j * height), height);
-        }
-
+        FirstDots<V>();
         for (nint k = 0; k < d; k++)
         {
-            V* pivot = matrix + (k * height), unit = (V*)_unit + (k * (d + 1));
+            V* unit = (V*)_unit + (k * (d + 1));
             V inverse = 1.0 / V.Max(dots[k], 1e-200);
             least = V.Min(least, dots[k]);
             projection = V.MulAdd(dots[d] * inverse, dots[d], projection);
             for (nint j = k + 1; j <= d; j++)
             {
                 unit[j] = dots[j] * inverse;
-                if (k + 1 < d)
+            }
+
+            for (nint j = k + 1; k + 1 < d && j <= d; j += IBand.Most)
+            {
+                switch (d + 1 - j)
                 {
-                    dots[j] = Sweep(pivot, unit[j], matrix + (j * height), pivot + height, height);
+                    case 1: Sweep<V, Band1>(k, j, unit + j); break;
+                    case 2: Sweep<V, Band2>(k, j, unit + j); break;
+                    case 3: Sweep<V, Band3>(k, j, unit + j); break;
+                    case 4: Sweep<V, Band4>(k, j, unit + j); break;
+                    default: Sweep<V, Band5>(k, j, unit + j); break;
                 }
             }
         }
@@ -61,43 +62,56 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
             totalGrowth = V.MulAdd(bound, bound, totalGrowth);
         }
 
-        // A lane that overflowed must not leave NaN in the padding row for the next problem.
-        for (nint j = 0; height > rows && j <= d; j++)
-        {
-            matrix[(j * height) + rows] = default;
-        }
-
         squaredProjection = projection;
         return V.Less(tolerance * tolerance * totalGrowth, least);
     }
 
+    // Each column's dot product with the first. The last few may run on into the next row, and are then junk.
     [MethodImpl(AggressiveInlining)]
-    private static V Dot<V>(V* a, V* b, nint height) where V : unmanaged, IVec<V>
+    private void FirstDots<V>() where V : unmanaged, IVec<V>
     {
-        V even = default, odd = default;
-        for (V* end = a + height; a < end; a += 2, b += 2)
+        nint stride = columns + 1;
+        V* dots = (V*)_dots, end = (V*)Matrix + (rows * stride);
+        for (nint j = 0; j < stride; j += IBand.Most + 1, dots += IBand.Most + 1)
         {
-            even = V.MulAdd(a[0], b[0], even);
-            odd = V.MulAdd(a[1], b[1], odd);
-        }
+            V s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default;
+            for (V* row = (V*)Matrix, part = row + j; row < end; row += stride, part += stride)
+            {
+                V first = *row;
+                s0 = V.MulAdd(part[0], first, s0);
+                s1 = V.MulAdd(part[1], first, s1);
+                s2 = V.MulAdd(part[2], first, s2);
+                s3 = V.MulAdd(part[3], first, s3);
+                s4 = V.MulAdd(part[4], first, s4);
+                s5 = V.MulAdd(part[5], first, s5);
+            }
 
-        return even + odd;
+            (dots[0], dots[1], dots[2], dots[3], dots[4], dots[5]) = (s0, s1, s2, s3, s4, s5);
+        }
     }
 
-    // Reflects one column, and returns its dot product with the next pivot column, which is reflected first.
-    [MethodImpl(AggressiveInlining)]
-    private static V Sweep<V>(V* pivot, V multiplier, V* column, V* next, nint height) where V : unmanaged, IVec<V>
+    // Reflects a band of columns from j on, and takes their dot products with the next pivot column, which is reflected first.
+    [MethodImpl(AggressiveOptimization)]
+    private void Sweep<V, B>(nint k, nint j, V* multipliers) where V : unmanaged, IVec<V> where B : IBand
     {
-        V even = default, odd = default;
-        for (V* end = pivot + height; pivot < end; pivot += 2, column += 2, next += 2)
+        nint stride = columns + 1, back = k - j;
+        V m0 = multipliers[0], m1 = multipliers[1 % B.Size], m2 = multipliers[2 % B.Size], m3 = multipliers[3 % B.Size], m4 = multipliers[4 % B.Size];
+        V s0 = default, s1 = default, s2 = default, s3 = default, s4 = default;
+        for (V* row = (V*)Matrix + j, end = row + (rows * stride); row < end; row += stride)
         {
-            V first = V.MulSub(multiplier, pivot[0], column[0]), second = V.MulSub(multiplier, pivot[1], column[1]);
-            column[0] = first;
-            column[1] = second;
-            even = V.MulAdd(first, next[0], even);
-            odd = V.MulAdd(second, next[1], odd);
+            V pivot = row[back], first = row[0] = V.MulSub(m0, pivot, row[0]), next = back == -1 ? first : row[back + 1];
+            s0 = V.MulAdd(first, next, s0);
+            if (B.Size > 1) { s1 = V.MulAdd(row[1] = V.MulSub(m1, pivot, row[1]), next, s1); }
+            if (B.Size > 2) { s2 = V.MulAdd(row[2] = V.MulSub(m2, pivot, row[2]), next, s2); }
+            if (B.Size > 3) { s3 = V.MulAdd(row[3] = V.MulSub(m3, pivot, row[3]), next, s3); }
+            if (B.Size > 4) { s4 = V.MulAdd(row[4] = V.MulSub(m4, pivot, row[4]), next, s4); }
         }
 
-        return even + odd;
+        V* dots = (V*)_dots + j;
+        dots[0] = s0;
+        dots[1] = s1;
+        dots[2] = s2;
+        dots[3] = s3;
+        dots[4] = s4;
     }
 }

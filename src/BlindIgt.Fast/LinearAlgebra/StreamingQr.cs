@@ -15,6 +15,7 @@ internal sealed unsafe class StreamingQr
 
     private readonly double* _block, _blockEnd, _dots, _multipliers, _growth;
     private double* _next;
+    private nint _waiting;
     private bool _empty;
 
     public StreamingQr(Arena arena, int columns, long expectedRows)
@@ -50,6 +51,7 @@ internal sealed unsafe class StreamingQr
     public void Reset()
     {
         _next = _block;
+        _waiting = 0;
         _empty = true;
         RowCount = 0;
         SquaredResidual = 0;
@@ -67,6 +69,7 @@ internal sealed unsafe class StreamingQr
         double* rows = _next;
         granted = rows + (wanted * Stride) <= _blockEnd ? wanted : (nint)(_blockEnd - rows) / Stride;
         _next += granted * Stride;
+        _waiting += granted;
         RowCount += granted;
         return rows;
     }
@@ -76,8 +79,8 @@ internal sealed unsafe class StreamingQr
     public void Absorb<V>() where V : unmanaged, IVec<V>
     {
         nint stride = Stride, columns = Columns;
-        double* block = _block, end = _next, dots = _dots, multipliers = _multipliers;
-        if ((((nint)(end - block) / stride) & 1) != 0)
+        double* block = _block, end = _next, dots = _dots;
+        if ((_waiting & 1) != 0)
         {
             // The sweeps take two rows at a time.
             Rows.Fill<V>(0, end, stride);
@@ -89,19 +92,26 @@ internal sealed unsafe class StreamingQr
             FirstDots<V>(block, end, stride, c).Store(dots + c);
         }
 
+        // Each step waits for the last, so the vector with the pivot's dot products stays in a register.
+        V leadDots = V.Load(dots);
         for (nint k = 0; k < columns; k++)
         {
             nint lead = (k + 1) & -V.Count;
-            FormReflector<V>(k, lead);
-            SweepLead(block + lead, end, stride, k - lead, V.Load(multipliers + lead) & V.Less((double)(k - lead), V.Indices)).Store(dots + lead);
-            for (nint c = lead + V.Count; c < stride; c += V.Count)
+            V square = V.Spread(leadDots, k & (V.Count - 1));
+            V multiplier = FormReflector(k, lead, square, lead > k ? V.Load(dots + lead) : leadDots);
+            multiplier &= V.Less((double)(k - lead), V.Indices);
+            leadDots = Sweep(block + lead, end, stride, lead, k - lead, multiplier, isLead: true);
+            for (nint c = lead + (3 * V.Count); c < stride; c += 3 * V.Count)
             {
-                Sweep(block + k, end, stride, c - k, V.Load(multipliers + c)).Store(dots + c);
+                SweepFar<V>(block + c, end, c, k - c);
             }
+
+            leadDots.Store(dots + lead);
         }
 
         SquaredResidual += dots[columns];
         _next = block;
+        _waiting = 0;
         _empty = false;
     }
 
@@ -154,34 +164,37 @@ internal sealed unsafe class StreamingQr
         column < row ? 0 : Math.Sqrt(SquaredDiagonal[row]) * (column == row ? 1 : Unit[(row * Stride) + column]);
 
     // The reflector for column k is (alpha + beta, block column k). The diagonal alpha is never negative, so the sum never cancels.
+    // Returns the multipliers of the lead vector, and stores the others.
     [MethodImpl(AggressiveInlining)]
-    private void FormReflector<V>(nint k, nint lead) where V : unmanaged, IVec<V>
+    private V FormReflector<V>(nint k, nint lead, V square, V leadDots) where V : unmanaged, IVec<V>
     {
         double* unit = Unit + (k * Stride), dots = _dots, multipliers = _multipliers;
-        double alphaSquared = _empty ? 0 : SquaredDiagonal[k], betaSquared = alphaSquared + dots[k];
-        SquaredDiagonal[k] = betaSquared;
-        V inverse = betaSquared > NegligibleSquare ? 1 / betaSquared : 0;
+        double alphaSquared = _empty ? 0 : SquaredDiagonal[k];
+        SquaredDiagonal[k] = alphaSquared + dots[k];
         if (alphaSquared <= NegligibleSquare)
         {
             // With nothing in the triangle yet, the reflector needs no square root.
+            V share = V.Less(NegligibleSquare, square) & (1.0 / square);
             for (nint c = lead; c < Stride; c += V.Count)
             {
-                V multiplier = V.Load(dots + c) * inverse;
+                V multiplier = V.Load(dots + c) * share;
                 multiplier.Store(multipliers + c);
                 multiplier.Store(unit + c);
             }
 
-            return;
+            return leadDots * share;
         }
 
-        double cross = Math.Sqrt(alphaSquared * betaSquared);
-        V head = alphaSquared + cross, scale = 1 / (betaSquared + cross);
+        V betaSquared = square + alphaSquared, cross = V.Sqrt(betaSquared * alphaSquared);
+        V head = cross + alphaSquared, scale = 1.0 / (betaSquared + cross), inverse = 1.0 / betaSquared;
         for (nint c = lead; c < Stride; c += V.Count)
         {
             V row = V.Load(unit + c), dot = V.Load(dots + c);
             (V.MulAdd(row, head, dot) * scale).Store(multipliers + c);
             (V.MulAdd(row, alphaSquared, dot) * inverse).Store(unit + c);
         }
+
+        return V.Load(multipliers + lead);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -197,38 +210,42 @@ internal sealed unsafe class StreamingQr
         return even + odd;
     }
 
-    // The vector that holds the next pivot column: that column is taken from the register, not read back from memory.
+    [MethodImpl(AggressiveOptimization)]
+    private void SweepFar<V>(double* part, double* end, nint c, nint pivot) where V : unmanaged, IVec<V> =>
+        Sweep(part, end, Stride, c, pivot, V.Load(_multipliers + c), isLead: false).Store(_dots + c);
+
+    // Reflects up to three vectors of every row, from column c on, and takes their dot products with the next pivot column.
+    // The first vector's multipliers and dot products are passed in registers.
     [MethodImpl(AggressiveInlining)]
-    private static V SweepLead<V>(double* part, double* end, nint stride, nint pivot, V multiplier) where V : unmanaged, IVec<V>
+    private V Sweep<V>(double* part, double* end, nint stride, nint c, nint pivot, V multiplier, bool isLead) where V : unmanaged, IVec<V> =>
+        stride - c == V.Count ? Sweep<V, Band1>(part, end, stride, c, pivot, multiplier, isLead)
+        : stride - c == 2 * V.Count ? Sweep<V, Band2>(part, end, stride, c, pivot, multiplier, isLead) : Sweep<V, Band3>(part, end, stride, c, pivot, multiplier, isLead);
+
+    [MethodImpl(AggressiveInlining)]
+    private V Sweep<V, B>(double* part, double* end, nint stride, nint c, nint pivot, V m0, bool isLead) where V : unmanaged, IVec<V> where B : IBand
     {
-        V even = default, odd = default;
+        V* multipliers = (V*)(_multipliers + c), dots = (V*)(_dots + c);
+        V m1 = B.Size > 1 ? multipliers[1] : default, m2 = B.Size > 2 ? multipliers[2] : default;
+        V even0 = default, even1 = default, even2 = default, odd0 = default, odd1 = default, odd2 = default;
         for (; part < end; part += 2 * stride)
         {
-            V first = V.MulSub(multiplier, part[pivot], V.Load(part));
-            V second = V.MulSub(multiplier, part[stride + pivot], V.Load(part + stride));
-            first.Store(part);
-            second.Store(part + stride);
-            even = V.MulAdd(first, V.Spread(first, pivot + 1), even);
-            odd = V.MulAdd(second, V.Spread(second, pivot + 1), odd);
+            SweepRow<V, B>(part, pivot, isLead, m0, m1, m2, ref even0, ref even1, ref even2);
+            SweepRow<V, B>(part + stride, pivot, isLead, m0, m1, m2, ref odd0, ref odd1, ref odd2);
         }
 
-        return even + odd;
+        if (B.Size > 1) { dots[1] = even1 + odd1; }
+        if (B.Size > 2) { dots[2] = even2 + odd2; }
+        return even0 + odd0;
     }
 
+    // The lead vector holds the next pivot column, which is then taken from the register, not read back from memory.
     [MethodImpl(AggressiveInlining)]
-    private static V Sweep<V>(double* pivot, double* end, nint stride, nint offset, V multiplier) where V : unmanaged, IVec<V>
+    private static void SweepRow<V, B>(double* row, nint pivot, bool isLead, V m0, V m1, V m2, ref V s0, ref V s1, ref V s2) where V : unmanaged, IVec<V> where B : IBand
     {
-        V even = default, odd = default;
-        for (; pivot < end; pivot += 2 * stride)
-        {
-            V first = V.MulSub(multiplier, pivot[0], V.Load(pivot + offset));
-            V second = V.MulSub(multiplier, pivot[stride], V.Load(pivot + stride + offset));
-            even = V.MulAdd(first, pivot[1], even);
-            odd = V.MulAdd(second, pivot[stride + 1], odd);
-            first.Store(pivot + offset);
-            second.Store(pivot + stride + offset);
-        }
-
-        return even + odd;
+        var part = (V*)row;
+        V entry = row[pivot], first = part[0] = V.MulSub(m0, entry, part[0]), next = isLead ? V.Spread(first, pivot + 1) : row[pivot + 1];
+        s0 = V.MulAdd(first, next, s0);
+        if (B.Size > 1) { s1 = V.MulAdd(part[1] = V.MulSub(m1, entry, part[1]), next, s1); }
+        if (B.Size > 2) { s2 = V.MulAdd(part[2] = V.MulSub(m2, entry, part[2]), next, s2); }
     }
 }

@@ -95,4 +95,18 @@ public class NlsTests
             Assert.Equal(thetaAlone, together.Theta);
         }
     }
+
+    [Fact]
+    public void ABatchFollowsAGameThatIsRedrawn()
+    {
+        (var drawn, var random, double[] theta) = (new RandomGame(1, 7, 8, 3), new RandomSource(1), new double[3]);
+        (var batch, var counts) = (new NlsBatchEstimator(drawn.Game), new PlayCounts(drawn.Game));
+        counts.AddTotals(0, [1, 2, 3, 4, 5, 6, 7], [8, 7, 6, 5, 4, 3, 2, 1]);
+        for (int draw = 0; draw < 3; draw++)
+        {
+            drawn.Redraw(ref random);
+            batch.Fit([counts], Unit, theta, new FitSummary[1]);
+            Near.Relative(new NlsEstimator(drawn.Game).Fit(counts, Unit).Theta, theta, 1e-12);
+        }
+    }
 }

@@ -45,11 +45,15 @@ public unsafe class ContractionTests
         {
             PlainGame game = PlainGame.Random(dice, 1, 1, 23, 3);
             (int m, int n) = (game.Rows[0], game.Columns[0]);
-            (Mat mu, Mat nu) = (Normals(dice, m, V.Count), Normals(dice, n, V.Count));
-            double* rowMeans = scratch.Poisoned(m * V.Count), columnMeans = scratch.Poisoned(n * V.Count);
-            Contraction.BothInLanes(scratch.Of(game.Features) + 1, m, n, 3, (V*)scratch.Of(mu, V.Count), (V*)scratch.Of(nu, V.Count), (V*)rowMeans, (V*)columnMeans);
-            Near.Equal((game.Feature(0, 1) * nu).ToRowMajorArray(), Scratch.Read(rowMeans, m * V.Count), 1e-13);
-            Near.Equal((game.Feature(0, 1).Transpose() * mu).ToRowMajorArray(), Scratch.Read(columnMeans, n * V.Count), 1e-13);
+            (Mat mu, Mat nu) = (Normals(dice, m, V.Count).PointwiseAbs().NormalizeColumns(1), Normals(dice, n, V.Count).PointwiseAbs().NormalizeColumns(1));
+            double* split = scratch.Poisoned(m * n * 3), differences = scratch.Poisoned((m + n) * 2 * V.Count);
+            Interactions.Split(new Tensor(scratch.Of(game.Features.Select((value, i) => value - game.Features[i % 3])), m, n, 3), split);
+            Interactions.Differences(new Tensor(split + 1, m, n, 3), (V*)scratch.Of(mu, V.Count), (V*)scratch.Of(nu, V.Count), (V*)differences, 2);
+            static IEnumerable<double> LessTheFirst(Mat means) => means.EnumerateRows().Skip(1).SelectMany(row => row - means.Row(0));
+            Near.Equal(
+                LessTheFirst(game.Feature(0, 1) * nu).Concat(LessTheFirst(-game.Feature(0, 1).Transpose() * mu)),
+                Enumerable.Range(0, m + n - 2).SelectMany(i => Scratch.Read(differences + (2 * i * V.Count), V.Count)),
+                1e-13);
         }
     }
 

@@ -75,7 +75,7 @@ public unsafe class SmallSolverTests
             for (int i = 0; i < V.Count * rows * (columns + 1); i++)
             {
                 (int lane, int row, int column) = (i % V.Count, i / V.Count % rows, i / V.Count / rows);
-                qr.Matrix[(((column * qr.Height) + row) * V.Count) + lane] = systems[lane][row, column];
+                qr.Matrix[(((row * (columns + 1)) + column) * V.Count) + lane] = systems[lane][row, column];
             }
 
             double* solution = scratch.Poisoned(columns * V.Count);
