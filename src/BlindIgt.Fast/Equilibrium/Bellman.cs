@@ -41,7 +41,7 @@ internal sealed unsafe class Bellman
             everywhere += values[s];
         }
 
-        fixed (int* successors = table.Successors, entrySuccessor = table.EntrySuccessor, entryStart = table.EntryStart)
+        fixed (int* successors = table.Successors, entryState = table.EntryState, entryStart = table.EntryStart)
         fixed (double* probabilities = table.EntryProbability, smoothed = table.Smoothed)
         {
             for (int s = 0; s < states.Length; s++)
@@ -57,10 +57,13 @@ internal sealed unsafe class Bellman
 
                 for (nint pair = states[s].FirstPair, last = pair + states[s].Pairs; pair < last; pair++)
                 {
-                    V sum = background * smoothed[pair];
+                    Prefetch.Beyond(probabilities + entryStart[pair]);
+                    Prefetch.Beyond(entryState + entryStart[pair]);
+                    Prefetch.Beyond(pairs + (pair * stride));
+                    V sum = table.IsSmoothed ? background * smoothed[pair] : default;
                     for (nint e = entryStart[pair], end = entryStart[pair + 1]; e < end; e++)
                     {
-                        sum = V.MulAdd(values[successors[entrySuccessor[e]]], probabilities[e], sum);
+                        sum = V.MulAdd(values[entryState[e]], probabilities[e], sum);
                     }
 
                     V.MulAdd(sum, discount, V.Load(pairs + (pair * stride))).Store(pairs + (pair * stride));
@@ -83,6 +86,7 @@ internal sealed unsafe class Bellman
             {
                 StateLayout state = states[s];
                 Span<double> row = _matrix.Weights.AsSpan(_table.SuccessorStart[s].._table.SuccessorStart[s + 1]);
+                Prefetch.Beyond(weights + _table.SuccessorStart[s], row.Length);
                 row.Clear();
                 double smoothed = 0;
                 for (nint a = 0, pair = state.FirstPair; a < state.Rows; a++)
@@ -90,6 +94,8 @@ internal sealed unsafe class Bellman
                     for (nint b = 0; b < state.Columns; b++, pair++)
                     {
                         double chance = _discount * policies.Probabilities[state.Slot + a] * policies.Probabilities[state.ColumnSlot + b];
+                        Prefetch.Beyond(probabilities + entryStart[pair]);
+                        Prefetch.Beyond(entrySuccessor + entryStart[pair]);
                         smoothed += chance * _table.Smoothed[pair];
                         for (nint e = entryStart[pair], end = entryStart[pair + 1]; e < end; e++)
                         {

@@ -48,7 +48,7 @@ internal sealed unsafe class Model
     /// <summary>The derivative of a state's Q / tau in scaled beta. For rewards, the constant term follows the features.</summary>
     [MethodImpl(AggressiveInlining)]
     public Tensor Features(in StateLayout state) =>
-        DescribesRewards ? new(_effective + ((long)state.FirstPair * _effectiveStride), state.Rows, state.Columns, _effectiveStride) : Table.Of(state);
+        DescribesRewards ? new(_effective + ((long)state.FirstPair * _effectiveStride), state.Rows, state.Columns, _effectiveStride, Table.Streams) : Table.Of(state);
 
     /// <summary>Loads a state's game into the engine. For rewards, <see cref="SolveAll{V}"/> must have run at this beta.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -136,6 +136,8 @@ internal sealed unsafe class Model
             {
                 StateLayout state = Shape.States[s];
                 V offset = V.Load(Table.Offsets + ((long)s * Table.Width) + k);
+                Table.Of(state).PrefetchNext();
+                Features(state).PrefetchNext();
                 double* from = Table.Of(state).Values + k, to = Features(state).Values + k;
                 for (nint a = 0; a < state.Rows; a++)
                 {
@@ -204,6 +206,7 @@ internal sealed unsafe class Model
         V range = default;
         foreach (StateLayout state in Shape.States)
         {
+            Features(state).PrefetchNext();
             double* cell = Features(state).Values + k;
             V first = V.Load(cell);
             for (int pair = 0; pair < state.Pairs; pair++, cell += _effectiveStride)

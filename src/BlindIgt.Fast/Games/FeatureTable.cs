@@ -23,6 +23,7 @@ internal sealed unsafe class FeatureTable
         Count = count;
         Width = Simd.Pad(count);
         CellStride = (long)shape.PairCount * Width <= PaddedUpTo ? Width : count;
+        Streams = Tensor.IsLarge((long)shape.PairCount * CellStride);
         Values = _arena.Take((long)shape.PairCount * CellStride);
         Offsets = _arena.Take((long)shape.States.Length * Width);
         Scales = _arena.Take(Width);
@@ -35,6 +36,9 @@ internal sealed unsafe class FeatureTable
     public int Width { get; }
 
     public int CellStride { get; }
+
+    /// <inheritdoc cref="Tensor.Streams"/>
+    public bool Streams { get; }
 
     public double* Values { get; }
 
@@ -65,7 +69,7 @@ internal sealed unsafe class FeatureTable
     }
 
     [MethodImpl(AggressiveInlining)]
-    public Tensor Of(in StateLayout state) => new(Values + ((long)state.FirstPair * CellStride), state.Rows, state.Columns, CellStride);
+    public Tensor Of(in StateLayout state) => new(Values + ((long)state.FirstPair * CellStride), state.Rows, state.Columns, CellStride, Streams);
 
     /// <summary>Packs features given pair by pair.</summary>
     public void Load(ReadOnlySpan<double> features)

@@ -37,6 +37,9 @@ internal sealed class TransitionTable
     /// <summary>An index into <see cref="Successors"/>.</summary>
     public int[] EntrySuccessor { get; private set; } = [];
 
+    /// <summary>The state at that index, kept to save a read in the hottest loop.</summary>
+    public int[] EntryState { get; private set; } = [];
+
     public double[] EntryProbability { get; private set; } = [];
 
     /// <summary>What each pair adds to every successor of its state or, if <see cref="SmoothsAllStates"/>, to every state.</summary>
@@ -126,7 +129,7 @@ internal sealed class TransitionTable
         {
             int capacity = (int)Math.Max(moves, Math.Min(2L * EntryProbability.Length, Limits.MaxValues));
             int links = (int)Math.Min(capacity, (long)Shape.States.Length * Shape.States.Length);
-            (EntrySuccessor, EntryProbability) = (new int[capacity], new double[capacity]);
+            (EntrySuccessor, EntryState, EntryProbability) = (new int[capacity], new int[capacity], new double[capacity]);
             (Successors, _predecessors) = (new int[links], new int[links]);
         }
     }
@@ -185,7 +188,7 @@ internal sealed class TransitionTable
                 }
                 else if (weights[k] > 0)
                 {
-                    (EntrySuccessor[entry], EntryProbability[entry++]) = (_position[next], weights[k] / total);
+                    (EntrySuccessor[entry], EntryState[entry], EntryProbability[entry++]) = (_position[next], next, weights[k] / total);
                 }
             }
 

@@ -1,14 +1,21 @@
-using System.Runtime.Intrinsics.X86;
-
 namespace BlindIgt.Fast;
 
 /// <summary>An m x n table of feature vectors, row by row. A vector may be read past its end, into its neighbour.</summary>
-internal readonly unsafe struct Tensor(double* values, int rows, int columns, int cellStride)
+internal readonly unsafe struct Tensor(double* values, int rows, int columns, int cellStride, bool streams = false)
 {
     public readonly double* Values = values;
     public readonly int Rows = rows;
     public readonly int Columns = columns;
     public readonly int CellStride = cellStride;
+
+    /// <summary>Whether this is part of more values than the second-level cache holds, so that prefetching pays.</summary>
+    public readonly bool Streams = streams;
+
+    public static bool IsLarge(long values) => values > 65_536;
+
+    /// <summary>Asks for the memory that follows, where the next states' tables are.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void PrefetchNext() => Prefetch.Beyond(Values, Streams ? Rows * Columns * CellStride : 0);
 }
 
 /// <summary>Weighted sums of a <see cref="Tensor"/> along its axes.</summary>
@@ -18,9 +25,6 @@ internal static unsafe class Contraction
 
     // Values of one row that are finished before moving on, so that a band's share stays in the first-level cache.
     private const int TileValues = 256;
-
-    // A table of more values than this does not stay in the second-level cache, and is worth prefetching.
-    private const int CachedValues = 32_768;
 
     // How far ahead to prefetch along a row that is read straight through.
     private const int NearAhead = 32;
@@ -39,7 +43,8 @@ internal static unsafe class Contraction
         // Only AVX-512 has the registers for a band's sums over three vectors.
         nint group = V.Count == 8 ? 3 * V.Count : V.Count;
         nint tile = rowLength <= TileValues || width <= group ? n : Math.Max(4, TileValues / cell);
-        nint ahead = m * rowLength <= CachedValues ? 0 : tile == n ? NearAhead : tile * cell;
+        nint ahead = !Tensor.IsLarge(m * rowLength) ? 0 : tile == n ? NearAhead : tile * cell;
+        tensor.PrefetchNext();
         Rows.Fill<V>(0, columnMeans, n * width);
         Rows.Fill<V>(0, rowMeans, m * width);
         for (nint a = 0; a < m; a += Band)
@@ -80,6 +85,7 @@ internal static unsafe class Contraction
     {
         nint stride = tensor.CellStride, left = tensor.Rows * tensor.Columns;
         double* cell = tensor.Values;
+        tensor.PrefetchNext();
         if (width == V.Count)
         {
             for (V weight = V.Load(weights); left >= V.Count; left -= V.Count, cell += V.Count * stride, destination += V.Count)
@@ -153,14 +159,14 @@ internal static unsafe class Contraction
         public void Add(double* cells, nint rowLength, nint ahead, V columnWeight, in Five<V> rowWeights, double* columnSum)
         {
             double* third = cells + (2 * rowLength);
-            if (Sse.IsSupported && ahead != 0)
+            if (ahead != 0)
             {
                 // A tile is read with a stride, which the hardware does not follow, so ask for what comes next.
-                Sse.Prefetch0(cells + ahead);
-                Sse.Prefetch0(cells + rowLength + ahead);
-                Sse.Prefetch0(third + ahead);
-                Sse.Prefetch0(third + rowLength + ahead);
-                Sse.Prefetch0(third + (2 * rowLength) + ahead);
+                Prefetch.Line(cells + ahead);
+                Prefetch.Line(cells + rowLength + ahead);
+                Prefetch.Line(third + ahead);
+                Prefetch.Line(third + rowLength + ahead);
+                Prefetch.Line(third + (2 * rowLength) + ahead);
             }
 
             V sum = V.Load(columnSum);

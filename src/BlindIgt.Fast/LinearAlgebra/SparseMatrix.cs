@@ -7,6 +7,9 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class SparseMatrix(int size)
 {
+    // A triangular solve reads half of each row, one of them backwards, and the hardware does not follow that.
+    private const int RowsAhead = 4;
+
     private readonly int[] _lowerEnd = new int[size], _upperStart = new int[size];
     private readonly double[] _diagonal = new double[size], _pivots = new double[size];
     private int[] _start = [], _columns = [];
@@ -74,7 +77,7 @@ internal sealed unsafe class SparseMatrix(int size)
         {
             for (int i = 0; i < size; i++)
             {
-                residual[i] = V.MulAdd(total, Uniform[i], Gather(weights, columns, _start[i], _start[i + 1], x)) - x[i] + b[i];
+                residual[i] = V.MulAdd(total, Uniform[i], Gather(weights, columns, _start[i], _start[i + 1], x, _start[Math.Min(i + RowsAhead, size)] - _start[i])) - x[i] + b[i];
             }
         }
     }
@@ -88,7 +91,7 @@ internal sealed unsafe class SparseMatrix(int size)
         {
             for (int i = 0; i < size; i++)
             {
-                x[i] = (x[i] + Gather(weights, columns, _start[i], _lowerEnd[i], x)) * (1 / _pivots[i]);
+                x[i] = (x[i] + Gather(weights, columns, _start[i], _lowerEnd[i], x, _start[Math.Min(i + RowsAhead, size - 1)] - _start[i])) * (1 / _pivots[i]);
             }
         }
     }
@@ -102,7 +105,7 @@ internal sealed unsafe class SparseMatrix(int size)
         {
             for (int i = size - 1; i >= 0; i--)
             {
-                x[i] = V.MulAdd(Gather(weights, columns, _upperStart[i], _start[i + 1], x), 1 / _pivots[i], v[i]);
+                x[i] = V.MulAdd(Gather(weights, columns, _upperStart[i], _start[i + 1], x, _upperStart[Math.Max(i - RowsAhead, 0)] - _upperStart[i]), 1 / _pivots[i], v[i]);
             }
         }
     }
@@ -123,11 +126,13 @@ internal sealed unsafe class SparseMatrix(int size)
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x) where V : unmanaged, IVec<V>
+    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x, nint ahead) where V : unmanaged, IVec<V>
     {
         V a = default, b = default, c = default, d = default;
         for (; from + 4 <= to; from += 4)
         {
+            Prefetch.Line(weights + from + ahead);
+            Prefetch.Line(columns + from + ahead);
             a = V.MulAdd(x[columns[from]], weights[from], a);
             b = V.MulAdd(x[columns[from + 1]], weights[from + 1], b);
             c = V.MulAdd(x[columns[from + 2]], weights[from + 2], c);

@@ -51,7 +51,7 @@ internal readonly struct Outcomes(TransitionTable table, int state, int pair)
         + (table.Smoothed[pair] == 0 ? 0 : table.SmoothsAllStates ? table.Shape.States.Length : table.SuccessorStart[state + 1] - table.SuccessorStart[state]);
 
     public (int NextState, double Chance) this[int i] =>
-        i < _entries ? (table.Successors[table.EntrySuccessor[table.EntryStart[pair] + i]], table.EntryProbability[table.EntryStart[pair] + i])
+        i < _entries ? (table.EntryState[table.EntryStart[pair] + i], table.EntryProbability[table.EntryStart[pair] + i])
         : i == Count - 1 ? (Transition.End, table.Ending[pair])
         : (table.SmoothsAllStates ? i - _entries : table.Successors[table.SuccessorStart[state] + i - _entries], table.Smoothed[pair]);
 
