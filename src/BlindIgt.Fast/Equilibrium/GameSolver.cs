@@ -10,7 +10,9 @@ public sealed unsafe class GameSolver
 {
     // Newton needs no exact linear solve: the next step mends what this one leaves.
     private const double StepAccuracy = 1e-7;
-    private const int Patience = 3;
+
+    // Steps without progress before the slower, sure scheme takes over. On a grid, Newton may wander for several and still win.
+    private const int Patience = 12;
     private const double Stretch = 2;
 
     private readonly Arena _arena = new();

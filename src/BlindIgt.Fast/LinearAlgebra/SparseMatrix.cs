@@ -1,8 +1,10 @@
+using System.Numerics.Tensors;
+
 namespace BlindIgt.Fast;
 
 /// <summary>
 /// A = I - W - u 1', where W is sparse and W and u are not negative, with its diagonal incomplete factorisation
-/// M = (D - L) inv(D) (D - U). L and U are W's triangles. M is exact for a game without cycles and for a chain.
+/// M = (D - L) inv(D) (D - U). L and U are W's triangles. M is exact for a chain, and for states that only lead onwards.
 /// Vectors hold one problem in each lane, a whole SIMD vector for each row.
 /// </summary>
 internal sealed unsafe class SparseMatrix(int size)
@@ -10,13 +12,20 @@ internal sealed unsafe class SparseMatrix(int size)
     // A triangular solve reads half of each row, one of them backwards, and the hardware does not follow that.
     private const int RowsAhead = 4;
 
-    private readonly int[] _lowerEnd = new int[size], _upperStart = new int[size];
-    private readonly double[] _diagonal = new double[size], _pivots = new double[size];
+    // Short of 1, so that a pivot stays clear of 0 when nothing is discounted.
+    private const double RowSumShare = 0.99;
+
+    private readonly int[] _lowerEnd = new int[size], _upperStart = new int[size], _queue = new int[size], _depth = new int[size];
+    private readonly double[] _diagonal = new double[size], _pivots = new double[size], _passedOn = new double[size];
     private int[] _start = [], _columns = [];
 
     // Pairs of entries (i, j) and (j, i), with j < i, in order of i: all that the factorisation reads off the diagonal.
     private (int Lower, int Upper)[] _mirrors = [];
     private int _mirrorCount;
+
+    // Where states lie far apart, as on a grid, the slow errors are smooth, and pivots that keep A's row sums remove them
+    // (Gustafsson's modification). Where every state is near every other, they would double the work.
+    private bool _keepsRowSums;
 
     public int Size => size;
 
@@ -50,20 +59,29 @@ internal sealed unsafe class SparseMatrix(int size)
             _lowerEnd[i] = entry;
             _upperStart[i] = entry < start[i + 1] && columns[entry] == i ? entry + 1 : entry;
         }
+
+        _keepsRowSums = Depth() > 2 * Math.Log2(size + 1);
     }
 
     [MethodImpl(AggressiveOptimization)]
     public void Factor()
     {
-        for (int i = 0, m = 0; i < size; i++)
+        fixed (double* weights = Weights, passedOn = _passedOn)
+        fixed (int* columns = _columns)
         {
-            double pivot = _diagonal[i] = 1 - (_upperStart[i] > _lowerEnd[i] ? Weights[_lowerEnd[i]] : 0);
-            for (; m < _mirrorCount && _mirrors[m].Lower < _start[i + 1]; m++)
+            for (int i = 0, m = 0; i < size; i++)
             {
-                pivot -= Weights[_mirrors[m].Lower] * Weights[_mirrors[m].Upper] / _pivots[_columns[_mirrors[m].Lower]];
-            }
+                double fill = 0;
+                for (; m < _mirrorCount && _mirrors[m].Lower < _start[i + 1]; m++)
+                {
+                    fill += weights[_mirrors[m].Lower] * weights[_mirrors[m].Upper] / _pivots[columns[_mirrors[m].Lower]];
+                }
 
-            _pivots[i] = Math.Max(pivot, 1e-14);
+                fill = _keepsRowSums ? double.Lerp(fill, Vec64.Sum(Gather(weights, columns, _start[i], _lowerEnd[i], (Vec64*)passedOn, RowsAhead * (_start[i + 1] - _start[i]))), RowSumShare) : fill;
+                _diagonal[i] = 1 - (_upperStart[i] > _lowerEnd[i] ? weights[_lowerEnd[i]] : 0);
+                _pivots[i] = Math.Max(_diagonal[i] - fill, 1e-14);
+                passedOn[i] = _keepsRowSums ? TensorPrimitives.Sum<double>(Weights.AsSpan(_upperStart[i].._start[i + 1])) / _pivots[i] : 0;
+            }
         }
     }
 
@@ -145,6 +163,35 @@ internal sealed unsafe class SparseMatrix(int size)
         }
 
         return a + b + (c + d);
+    }
+
+    // The most steps that a breadth-first search takes, started again from each row that it has not reached.
+    private int Depth()
+    {
+        Array.Clear(_depth);
+        int deepest = 0;
+        for (int root = 0, done = 0, queued = 0; root < size; root++)
+        {
+            if (_depth[root] == 0)
+            {
+                _depth[_queue[queued++] = root] = 1;
+            }
+
+            for (; done < queued; done++)
+            {
+                int row = _queue[done];
+                deepest = Math.Max(deepest, _depth[row]);
+                foreach (int next in _columns.AsSpan(_start[row].._start[row + 1]))
+                {
+                    if (_depth[next] == 0)
+                    {
+                        _depth[_queue[queued++] = next] = _depth[row] + 1;
+                    }
+                }
+            }
+        }
+
+        return deepest;
     }
 
     private V Total<V>(V* x) where V : unmanaged, IVec<V>

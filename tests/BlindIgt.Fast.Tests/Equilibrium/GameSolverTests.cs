@@ -43,6 +43,22 @@ public class GameSolverTests
         Assert.InRange(Evaluations(0.999), 1, 3 * Evaluations(0.9));
     }
 
+    [Seeded(3)]
+    public void SharpPatientPlayOnAGridStaysWithNewton(Dice dice)
+    {
+        const int Side = 60;
+        FeatureGame game = new RandomGame(Side * Side, 2, 2, 1).Game;
+        int Moved(int state, int way) => way < 2 ? Math.Clamp((state % Side) + (2 * way) - 1, 0, Side - 1) + (state / Side * Side) : (Math.Clamp((state / Side) + (2 * way) - 5, 0, Side - 1) * Side) + (state % Side);
+        Transition[] moves =
+        [
+            .. Enumerable.Range(0, game.PairCount).SelectMany(pair => dice.UnitVector(4).Index().GroupBy(way => Moved(pair / 4, way.Index))
+                .Select(next => new Transition(pair / 4, pair / 2 % 2, pair % 2, next.Key, next.Sum(way => way.Item * way.Item)))),
+        ];
+        SolveSummary summary = new GameSolver(game, new Transitions(game, moves), 0.999).Solve(dice.Normals(game.PairCount), 0.1);
+        Assert.Equal(Status.Ok, summary.Status);
+        Assert.InRange(summary.Iterations, 1, 20);
+    }
+
     // Blackwell and Ferguson's Big Match: the first row ends the game, at a payoff that then repeats. Its value is 1 / 2 a step.
     [Theory]
     [InlineData(0.999)]

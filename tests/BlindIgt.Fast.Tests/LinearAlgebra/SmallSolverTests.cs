@@ -46,7 +46,8 @@ public unsafe class SmallSolverTests
         {
             int size = dice.Between(1, 90);
             double discount = dice.Pick(0.5, 0.9, 0.999), uniform = dice.Pick(0, 0.1);
-            Mat w = Mat.Build.Dense(size, size, (i, j) => j == (i + 1) % size || dice.Chance(3.0 / size) ? 0.1 + dice.Uniform() : 0).NormalizeRows(1) * (discount - uniform);
+            bool banded = dice.Chance(0.5);
+            Mat w = Mat.Build.Dense(size, size, (i, j) => j == (i + 1) % size || (banded ? Math.Abs(i - j) <= 3 && dice.Chance(0.6) : dice.Chance(3.0 / size)) ? 0.1 + dice.Uniform() : 0).NormalizeRows(1) * (discount - uniform);
             int[][] pattern = [.. w.EnumerateRows().Select(row => Enumerable.Range(0, size).Where(j => row[j] > 0).ToArray())];
             var matrix = new SparseMatrix(size);
             matrix.SetPattern([.. Enumerable.Range(0, size + 1).Select(i => pattern.Take(i).Sum(row => row.Length))], [.. pattern.SelectMany(row => row)]);
