@@ -52,10 +52,12 @@ public static class Draw
     public static int Action(ref RandomSource random, ReadOnlySpan<double> probabilities)
     {
         double left = Total(probabilities) * random.NextDouble();
-        int last = probabilities.LastIndexOfAnyExcept(0.0), action = 0;
-        while (action < last && (left -= probabilities[action]) >= 0)
+        int action = 0;
+        for (int i = 0; i < probabilities.Length && left >= 0; i++)
         {
-            action++;
+            // Rounding may leave something over at the end, which must not go to an action that has no chance.
+            action = probabilities[i] > 0 ? i : action;
+            left -= probabilities[i];
         }
 
         return action;

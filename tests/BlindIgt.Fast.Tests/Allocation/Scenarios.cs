@@ -28,6 +28,7 @@ internal static class Scenarios
         yield return ("batches", Status.NoSignal, Batches);
         yield return ("kernels", Status.Partial, Kernels);
         yield return ("counts and draws", Status.Ok, CountAndDraw);
+        yield return ("a simulator's step", Status.Ok, ObserveAndRefit);
         yield return ("matrix trial", Status.Ok, () => RunTrial(new() { Methods = [Method.Nls, Method.Mle] }));
         yield return ("Markov trial", Status.Ok, () => RunTrial(new() { Methods = [Method.Nls, Method.Mle], States = 4, Discount = 0.9, EstimatedDynamics = Smoothing.AllStates }));
     }
@@ -122,6 +123,19 @@ internal static class Scenarios
             Softmax.Probabilities(b, b);
             Softmax.LogProbabilities(b, b);
             return solver.Solve(a, b, x).Rank > solver.Solve(a.AsSpan(0, 6), b.AsSpan(0, 2), x).Rank ? Status.Partial : Status.Ok;
+        };
+    }
+
+    // No transitions are built here, so they cannot set up a helper of the framework's that the step would need.
+    private static Func<Status> ObserveAndRefit()
+    {
+        (FeatureGame game, PlayCounts counts) = Published.SeltenChmura(withWin: true);
+        (var mle, var random, double[] shares, double[] theta, Scale scale) = (new MleEstimator(game), new RandomSource(1), new[] { 0.3, 0.7 }, new double[2], Unit);
+        return () =>
+        {
+            counts.Decay(0.999);
+            counts.Observe(0, Draw.Action(ref random, shares), Draw.Action(ref random, shares));
+            return mle.Refit(counts, scale, theta).Status;
         };
     }
 
