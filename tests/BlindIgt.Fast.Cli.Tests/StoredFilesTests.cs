@@ -1,0 +1,43 @@
+using System.Globalization;
+
+namespace BlindIgt.Fast.Cli.Tests;
+
+/// <summary>What a release stored must open in every later one. The files under Stored are never regenerated.</summary>
+public class StoredFilesTests : ToolTest
+{
+    [Fact]
+    public void Version1ShardsMerge()
+    {
+        Answer("merge", Stored("v1/finished"), "--out", At("out"));
+        SameSummary(tolerance: 0);
+    }
+
+    // The trials that are left may run at another SIMD width than the stored ones did.
+    [Fact]
+    public void AVersion1SweepResumesWithTheSameStreams()
+    {
+        Directory.CreateDirectory(At("out"));
+        File.Copy(Stored("v1/unfinished/shard-0-of-1.checkpoint"), At("out/shard-0-of-1.checkpoint"));
+        Assert.Contains("Resuming", Answer("sweep", Stored("v1/spec.json"), "--out", At("out")).Error);
+        SameSummary(tolerance: 1e-5);
+    }
+
+    [Fact]
+    public void Version1SimulatedPlaysLoad() =>
+        Assert.Equal(2000, (double)Json("fit", "--game", Example("four-by-three.nfg"), "--plays", Stored("v1/plays.csv"))["choices"]);
+
+    private static string Stored(string name) => Path.Combine(Repository, "tests/BlindIgt.Fast.Cli.Tests/Stored", name);
+
+    private void SameSummary(double tolerance)
+    {
+        (var stored, var now) = (ReadCsv(Stored("v1/summary.csv")), ReadCsv(At("out/summary.csv")));
+        Assert.Equal(stored.Length, now.Length);
+        foreach ((string expected, string actual) in stored.Zip(now).SelectMany(lines => lines.First.Where(cell => cell.Key != "format_version").Select(cell => (cell.Value, lines.Second[cell.Key]))))
+        {
+            if (expected != actual)
+            {
+                Near.Relative(double.Parse(expected, CultureInfo.InvariantCulture), double.Parse(actual, CultureInfo.InvariantCulture), tolerance);
+            }
+        }
+    }
+}
