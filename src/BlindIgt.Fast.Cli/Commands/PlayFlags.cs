@@ -11,7 +11,7 @@ internal sealed class PlayFlags(Flags flags)
     private readonly Flag<string[]> _outcomeValues = flags.Many("--outcome-values", "WORD=VALUE,...", "Numbers for outcomes that are written as words.");
     private readonly Flag<string[]> _states = flags.Many("--state-column", "NAME", "The column of the state. Repeat it for a state made of several.");
     private readonly Flag<string?> _count = flags.Text("--count-column", "NAME", "The column of each line's number of plays.");
-    private readonly Flag<bool> _matchCase = flags.Switch("--match-case", "Keep labels apart that differ only in case.");
+    private readonly Flag<bool> _matchCase = flags.Switch("--match-case", "Keep labels apart that differ only in case or by a final .0.");
     private readonly Flag<char?> _decimal = flags.DecimalMark();
     private readonly Flag<double?> _discount = flags.Discount();
     private readonly Flag<string?> _transitions = flags.TransitionsFile();

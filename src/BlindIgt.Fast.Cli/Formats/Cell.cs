@@ -16,6 +16,10 @@ internal static class Cell
     /// <summary>Puts an apostrophe before a label that a spreadsheet would run as a formula.</summary>
     public static string Defuse(string label) => IsFormula(label) ? "'" + label : label;
 
+    /// <summary>A data frame with a gap in a column of whole numbers writes the label 3 as 3.0.</summary>
+    public static ReadOnlySpan<char> WithoutPointZero(ReadOnlySpan<char> label) =>
+        label is [_, .., '.', '0'] && !label[..^2].ContainsAnyExceptInRange('0', '9') ? label[..^2] : label;
+
     public static bool IsMissing(ReadOnlySpan<char> text)
     {
         for (int i = 0; text is ['N' or 'n' or '#', _, ..] && i < _missing.Length; i++)

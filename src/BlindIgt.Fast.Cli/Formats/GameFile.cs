@@ -94,7 +94,7 @@ internal sealed class GameFile
 
         foreach (int column in _features)
         {
-            _values.Add(_table.Number(column));
+            _values.Add(_table.Number(column, " In a game, every column but state, row and col is a feature."));
         }
     }
 

@@ -30,7 +30,7 @@ internal sealed class GameVocabulary(LabelledGame game, bool matchCase = false) 
             return Labels.None;
         }
 
-        int index = matchCase ? Labels.None : labels.IndexIgnoringCase(label);
+        int index = matchCase ? Labels.None : labels.IndexLoosely(label);
         if (index == Labels.None)
         {
             string where = state is int s && game.HasStates ? $" in state {Words.Quote(game.States[s])}" : "";

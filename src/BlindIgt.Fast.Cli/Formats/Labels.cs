@@ -13,7 +13,7 @@ internal sealed class Labels : IReadOnlyList<string>
 
     private readonly List<string> _names = [];
     private Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _exact;
-    private Dictionary<string, int>? _caseless;
+    private Dictionary<string, int>? _loose;
 
     public int Count => _names.Count;
 
@@ -50,12 +50,12 @@ internal sealed class Labels : IReadOnlyList<string>
         return None;
     }
 
-    /// <summary>The one label that matches in any case, if there is exactly one.</summary>
-    public int IndexIgnoringCase(ReadOnlySpan<char> label)
+    /// <summary>The one label that matches in any case, and with or without a final .0, if there is exactly one.</summary>
+    public int IndexLoosely(ReadOnlySpan<char> label)
     {
-        _caseless ??= _names.Index().GroupBy(entry => entry.Item, StringComparer.OrdinalIgnoreCase)
+        _loose ??= _names.Index().GroupBy(entry => Cell.WithoutPointZero(entry.Item).ToString(), StringComparer.OrdinalIgnoreCase)
             .ToDictionary(group => group.Key, group => group.Count() == 1 ? group.First().Index : None, StringComparer.OrdinalIgnoreCase);
-        return _caseless.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(label, out int index) ? index : None;
+        return _loose.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(Cell.WithoutPointZero(label), out int index) ? index : None;
     }
 
     /// <summary>The index of a label that is not empty, which is added if it is new.</summary>
@@ -67,7 +67,7 @@ internal sealed class Labels : IReadOnlyList<string>
         }
 
         _names.Add(label.ToString());
-        _caseless = null;
+        _loose = null;
         if (Count == MostSearched + 1)
         {
             _exact = _names.Index().ToDictionary(entry => entry.Item, entry => entry.Index, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();

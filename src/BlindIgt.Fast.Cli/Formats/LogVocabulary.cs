@@ -39,12 +39,13 @@ internal sealed class LogVocabulary(bool matchCase) : Vocabulary
             int spelling = _spellings.Intern(text);
             if (spelling == _seen.Count)
             {
-                if (_labels.TryAdd(_spellings[spelling], Count))
+                string key = matchCase ? _spellings[spelling] : Cell.WithoutPointZero(text).ToString();
+                if (_labels.TryAdd(key, Count))
                 {
                     _commonest.Add(spelling < most ? spelling : throw at.Error($"{Words.Quote(text)} is past the limit of {most:N0} {what}. Is this the right column?"));
                 }
 
-                _seen.Add((_labels[_spellings[spelling]], 0));
+                _seen.Add((_labels[key], 0));
             }
 
             (int label, long uses) = _seen[spelling];

@@ -30,7 +30,7 @@ internal static class NamedValues
     }
 
     public static int Feature(string flag, string name, Labels features) =>
-        (features.IndexOf(name) is not Labels.None and int exact ? exact : features.IndexIgnoringCase(name)) is not Labels.None and int index
+        (features.IndexOf(name) is not Labels.None and int exact ? exact : features.IndexLoosely(name)) is not Labels.None and int index
             ? index
             : throw new InputException($"{flag} names {Words.Quote(name)}, but the game's features are {Words.Quoted(features, 30)}.");
 

@@ -15,7 +15,7 @@ internal abstract class Vocabulary
         IsEnd(label) ? Transition.End : State(label, at) is not Labels.None and int state ? state : null;
 
     public IEnumerable<string> Warnings(string path) => Respelt.Any()
-        ? [$"{path}: labels that differ only in case were read as one: {Words.List(Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}"))}."]
+        ? [$"{path}: labels that differ only in case or by a final .0 were read as one: {Words.List(Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}"))}."]
         : [];
 
     protected static bool IsEnd(ReadOnlySpan<char> label) => label.Equals(LabelledGame.End, StringComparison.OrdinalIgnoreCase);

@@ -57,6 +57,20 @@ public class SavedFilesTests : ToolTest
     }
 
     [Fact]
+    public void ACodePageIsNeverGuessedSilently() => Warns(Json("fit", "--game", Save("g", Game), "--plays", Save("p", _ways["Windows-1252"](Plays))), "read as Windows-1252");
+
+    [Fact]
+    public void WholeNumberLabelsMayGainAPointZero()
+    {
+        string plays = Save("plays.csv", File.ReadAllText(Example("selten-chmura/plays.csv")).Replace("\n3,", "\n3.0,"));
+        JsonNode fit = Json("fit", "--game", Example("selten-chmura/game.csv"), "--plays", plays);
+        Assert.Equal(Json(SeltenChmura)["states"].ToJsonString(), fit["states"].ToJsonString());
+        Warns(fit, "'3.0' as '3'");
+        JsonNode log = Json("fit", "--plays", Save("log.csv", "row,col,y\n1,1,1\n1.0,2,0\n2,1,0\n2,2,1\n1,1,1\n"), "--outcome-column", "y");
+        Assert.Equal(["1", "2"], log["states"][0]["row"].AsObject().Select(entry => entry.Key));
+    }
+
+    [Fact]
     public void AnAmbiguousNumberIsRefusedUntilTheUserSays()
     {
         string plays = Plays.Replace(',', ';').Replace("3200", "3.200");
