@@ -34,7 +34,12 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
                 unit[j] = dots[j] * inverse;
             }
 
-            for (nint j = k + 1; k + 1 < d && j <= d; j += IBand.Most)
+            if (k + 2 == d)
+            {
+                LastDots(k, unit[d - 1], unit[d]);
+            }
+
+            for (nint j = k + 1; k + 2 < d && j <= d; j += IBand.Most)
             {
                 switch (d + 1 - j)
                 {
@@ -88,6 +93,21 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
 
             (dots[0], dots[1], dots[2], dots[3], dots[4], dots[5]) = (s0, s1, s2, s3, s4, s5);
         }
+    }
+
+    // Nothing reads the last two columns again, so they are reflected in registers only.
+    [MethodImpl(AggressiveInlining)]
+    private void LastDots<V>(nint k, V multiplier, V sideMultiplier) where V : unmanaged, IVec<V>
+    {
+        V square = default, product = default;
+        for (V* row = (V*)Matrix + k, end = row + (rows * (k + 3)); row < end; row += k + 3)
+        {
+            V last = V.MulSub(multiplier, row[0], row[1]);
+            square = V.MulAdd(last, last, square);
+            product = V.MulAdd(V.MulSub(sideMultiplier, row[0], row[2]), last, product);
+        }
+
+        (((V*)_dots)[k + 1], ((V*)_dots)[k + 2]) = (square, product);
     }
 
     // Reflects a band of columns from j on, and takes their dot products with the next pivot column, which is reflected first.
