@@ -68,7 +68,7 @@ internal static class FitWarnings
         if (fit.Dynamics is { Transitions.IsEstimated: true })
         {
             yield return ofRewards
-                ? "The dynamics were estimated from the plays. The intervals take them as known, and do not allow for their error, so they may be much too narrow."
+                ? "The dynamics were estimated from the plays. The intervals take them as known, and do not allow for their error, so they may well miss the truth. Those of --bootstrap 5000 allow for much of it."
                 : "The dynamics were estimated from the plays. The weights and their intervals do not depend on them, but the rewards do.";
         }
 

@@ -145,7 +145,8 @@ public abstract unsafe class Estimator
     }
 
     /// <summary>Another estimator of the same kind and settings, for work that must not disturb this one's last fit.</summary>
-    internal abstract Estimator Twin();
+    /// <param name="transitions">Dynamics to use in place of this one's.</param>
+    internal abstract Estimator Twin(Transitions? transitions = null);
 
     internal double* ScaledBeta()
     {

@@ -54,13 +54,13 @@ public sealed unsafe class MleEstimator : Estimator
     internal PeakSearch Search => _search;
 
     /// <summary>A maximum-likelihood estimator of the same model as another estimator's.</summary>
-    internal static MleEstimator Like(Estimator other) => other.Model.Transitions is null
+    internal static MleEstimator Like(Estimator other, Transitions? transitions = null) => other.Model.Transitions is null
         ? new MleEstimator(other.Game)
-        : new MleEstimator(other.Game, other.Model.Transitions, other.Model.Discount, other.Model.Kind);
+        : new MleEstimator(other.Game, transitions ?? other.Model.Transitions, other.Model.Discount, other.Model.Kind);
 
-    internal override Estimator Twin()
+    internal override Estimator Twin(Transitions? transitions = null)
     {
-        MleEstimator twin = Like(this);
+        MleEstimator twin = Like(this, transitions);
         twin.MaxIterations = MaxIterations;
         return twin;
     }

@@ -65,9 +65,9 @@ public sealed unsafe class NlsEstimator : Estimator
         return Conclude(status, scale, theta, _smoothed, _skipped);
     }
 
-    internal override Estimator Twin() => Model.Transitions is null
+    internal override Estimator Twin(Transitions? transitions = null) => Model.Transitions is null
         ? new NlsEstimator(Game) { PseudoCount = PseudoCount }
-        : new NlsEstimator(Game, Model.Transitions, Model.Discount, Model.Kind) { PseudoCount = PseudoCount };
+        : new NlsEstimator(Game, transitions ?? Model.Transitions, Model.Discount, Model.Kind) { PseudoCount = PseudoCount };
 
     private protected override bool FindValues(double* values) => Simd.Lanes switch
     {

@@ -21,6 +21,7 @@ internal sealed class TransitionTable
         Smoothed = new double[shape.PairCount];
         Ending = new double[shape.PairCount];
         Known = new bool[shape.PairCount];
+        Seen = new double[shape.PairCount];
         (_position, _queue, _predecessorStart, _canEnd) = (new int[states], new int[states], new int[states + 2], new bool[states]);
         Reserve(capacity);
 
@@ -45,7 +46,7 @@ internal sealed class TransitionTable
     /// <summary>What each pair adds to every successor of its state or, if <see cref="SmoothsAllStates"/>, to every state.</summary>
     public double[] Smoothed { get; }
 
-    public bool SmoothsAllStates { get; private set; }
+    public bool SmoothsAllStates => Rule == Smoothing.AllStates;
 
     /// <summary>Whether any of <see cref="Smoothed"/> is not 0.</summary>
     public bool IsSmoothed { get; private set; }
@@ -54,6 +55,12 @@ internal sealed class TransitionTable
     public double[] Ending { get; }
 
     public bool[] Known { get; }
+
+    /// <summary>For estimated transitions: how many moves were seen after each pair.</summary>
+    public double[] Seen { get; }
+
+    /// <summary>How they were smoothed, or null if they are known.</summary>
+    public Smoothing? Rule { get; private set; }
 
     /// <summary>The first state from which the end cannot be reached, or -1.</summary>
     public int EndlessState { get; private set; }
@@ -82,7 +89,7 @@ internal sealed class TransitionTable
     public void Build(Span<long> keys, Span<double> weights, Smoothing? smoothing)
     {
         keys.Sort(weights);
-        SmoothsAllStates = smoothing == Smoothing.AllStates;
+        Rule = smoothing;
         bool anyEnds = false;
         for (int i = 0; SmoothsAllStates && i < keys.Length; i++)
         {
@@ -174,7 +181,7 @@ internal sealed class TransitionTable
                 total += weights[i];
             }
 
-            Known[pair] = total > 0;
+            (Known[pair], Seen[pair]) = (total > 0, total);
             double added = smoothing is Smoothing.SeenSuccessors or Smoothing.AllStates || total == 0 ? 1 : 0;
             total += added * outcomes;
             Smoothed[pair] = total > 0 ? added / total : 0;

@@ -59,8 +59,8 @@ public sealed class Transitions
 
     internal Transitions(TransitionTable table) => Table = table;
 
-    /// <summary>Whether the probabilities come from counts. Intervals take them as known either way.</summary>
-    public bool IsEstimated { get; private set; }
+    /// <summary>Whether the probabilities come from counts. A report's intervals take them as known either way; a bootstrap does not.</summary>
+    public bool IsEstimated => Table.Rule is not null;
 
     internal TransitionTable Table { get; }
 
@@ -75,7 +75,6 @@ public sealed class Transitions
         Guard.InRange((int)smoothing, 0, (int)Smoothing.None, nameof(smoothing));
         Table.Shape.Require(counts.Shape, nameof(counts));
         Table.Build(counts, smoothing);
-        IsEstimated = true;
     }
 
     /// <summary>Whether this pair of actions was given or seen. If not, its probabilities come from smoothing alone.</summary>

@@ -15,7 +15,8 @@ public readonly record struct GoodnessOfFit
 
 /// <summary>
 /// A fit with its uncertainty: standard errors, intervals, what is identified, and how well the model fits.
-/// Making one allocates, and costs some tens of fits. Transitions are taken as known, even if they were estimated.
+/// Making one allocates, and costs some tens of fits. Transitions are taken as known, even if they were estimated;
+/// a bootstrap allows for them.
 /// </summary>
 public sealed class FitReport
 {

@@ -2,7 +2,7 @@ namespace BlindIgt.Fast;
 
 /// <summary>
 /// A seeded parametric bootstrap: samples of the observed sizes are drawn from the fitted equilibrium and fitted again.
-/// Transitions stay as they are.
+/// With features of the reward, transitions that were estimated are drawn and estimated again too, so it allows for their error.
 /// </summary>
 public sealed class Bootstrap
 {
@@ -51,7 +51,9 @@ public sealed class Bootstrap
 
     private static (double[] Thetas, FitSummary[] Fits) Refit(FitReport report, int replicates, long seed)
     {
-        Estimator estimator = report.Estimator.Twin();
+        Model model = report.Estimator.Model;
+        Dynamics? dynamics = model.DescribesRewards && model.Transitions!.IsEstimated ? new(report.Estimator.Game, model.Transitions) : null;
+        Estimator estimator = report.Estimator.Twin(dynamics?.Redrawn);
         (FeatureGame game, Sample sizes, Scale scale) = (estimator.Game, report.Best.Estimator.Sample, report.Fit.Scale);
         NlsBatchEstimator? batch = estimator is NlsEstimator nls && !nls.Model.DescribesRewards ? new(game) { PseudoCount = nls.PseudoCount } : null;
         PlayCounts[] counts = [.. Enumerable.Range(0, batch is null ? 1 : Group).Select(_ => new PlayCounts(game))];
@@ -69,11 +71,15 @@ public sealed class Bootstrap
                     Draw.AddChoices(ref random, WholePlays(sizes.Total(s, 0)), report.Equilibrium.Row(s), counts[i], s, player: 0);
                     Draw.AddChoices(ref random, WholePlays(sizes.Total(s, 1)), report.Equilibrium.Column(s), counts[i], s, player: 1);
                 }
+
+                dynamics?.Redraw(ref random);
             }
 
             if (batch is null)
             {
-                fits[first] = estimator.Fit(counts[0], scale, thetas.AsSpan(first * d, d));
+                // Without a discount, a draw in which some state cannot end has no fit.
+                bool endless = model.Discount == 1 && dynamics?.Redrawn.FindEndlessState() is not null;
+                fits[first] = endless ? default : estimator.Fit(counts[0], scale, thetas.AsSpan(first * d, d));
             }
             else
             {
@@ -113,5 +119,28 @@ public sealed class Bootstrap
         }
 
         return new(At((2 * bias) - z), At((2 * bias) + z));
+    }
+
+    // Each pair of actions keeps its number of moves, and draws where they go from the estimate.
+    private sealed class Dynamics(FeatureGame game, Transitions estimate)
+    {
+        private readonly TransitionCounts _moves = new(game);
+
+        public Transitions Redrawn { get; } = new(new TransitionCounts(game));
+
+        public void Redraw(ref RandomSource random)
+        {
+            _moves.Clear();
+            for (int s = 0; s < game.StateCount; s++)
+            {
+                StateLayout state = game.Shape.States[s];
+                for (int i = 0; i < state.Pairs; i++)
+                {
+                    Draw.AddMoves(ref random, WholePlays(estimate.Table.Seen[state.FirstPair + i]), estimate, s, i / state.Columns, i % state.Columns, _moves);
+                }
+            }
+
+            Redrawn.Reestimate(_moves, estimate.Table.Rule!.Value);
+        }
     }
 }

@@ -109,14 +109,19 @@ public static class Draw
                 {
                     double plays = byColumn.Next(ref random, columns[b]);
                     counts.Observe(s, a, b, plays);
-                    var outcomes = new Outcomes(transitions.Table, s, policies.Shape.Pair(s, a, b));
-                    var byOutcome = new Splitter(plays, 1, outcomes.Possible());
-                    for (int i = 0; plays > 0 && i < outcomes.Count; i++)
-                    {
-                        moves.Observe(s, a, b, outcomes[i].NextState, byOutcome.Next(ref random, outcomes[i].Chance));
-                    }
+                    AddMoves(ref random, plays, transitions, s, a, b, moves);
                 }
             }
+        }
+    }
+
+    internal static void AddMoves(ref RandomSource random, double plays, Transitions transitions, int state, int row, int column, TransitionCounts moves)
+    {
+        var outcomes = new Outcomes(transitions.Table, state, moves.Shape.Pair(state, row, column));
+        var splitter = new Splitter(plays, 1, outcomes.Possible());
+        for (int i = 0; plays > 0 && i < outcomes.Count; i++)
+        {
+            moves.Observe(state, row, column, outcomes[i].NextState, splitter.Next(ref random, outcomes[i].Chance));
         }
     }
 

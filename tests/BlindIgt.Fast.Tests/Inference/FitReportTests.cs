@@ -133,4 +133,29 @@ public class FitReportTests
         Assert.Equal(new Bootstrap(report, 50, 7).Intervals.Weights, new Bootstrap(report, 50, 7).Intervals.Weights);
         Assert.NotEqual(new Bootstrap(report, 50, 7).Intervals.Weights, new Bootstrap(report, 50, 8).Intervals.Weights);
     }
+
+    // The choices are all but exact here, so the whole error comes from the moves.
+    [Theory]
+    [InlineData(Method.Mle)]
+    [InlineData(Method.Nls)]
+    public void TheBootstrapAllowsForEstimatedDynamics(Method method)
+    {
+        (var drawn, var random, double[] rewards) = (new RandomGame(4, 3, 3, 2, successors: 3), new RandomSource(1), new double[36]);
+        drawn.Game.Payoffs(drawn.Theta, rewards);
+        var solver = new GameSolver(drawn.Game, drawn.Transitions, 0.9);
+        solver.Solve(rewards, 1);
+        var counts = new PlayCounts(drawn.Game);
+        Draw.Plays(ref random, solver.Policies, 1_000_000_000_000, counts);
+        Estimator WithFreshMoves()
+        {
+            var moves = new TransitionCounts(drawn.Game);
+            Draw.Plays(ref random, solver.Policies, drawn.Transitions, 20_000, new PlayCounts(drawn.Game), moves);
+            return method == Method.Mle ? new MleEstimator(drawn.Game, new(moves), 0.9, FeatureKind.Reward) : new NlsEstimator(drawn.Game, new(moves), 0.9, FeatureKind.Reward);
+        }
+
+        double spread = Math.Sqrt(Enumerable.Range(0, 300).Average(_ => Math.Pow(WithFreshMoves().Fit(counts, Unit).Summary.Temperature - 1, 2)));
+        var report = new FitReport(WithFreshMoves(), counts, Unit);
+        Assert.InRange(report.StandardErrors.Temperature, 0, spread / 100);
+        Near.Relative(spread, new Bootstrap(report, 300, seed: 1).StandardErrors.Temperature, 0.2);
+    }
 }
