@@ -12,7 +12,7 @@ internal sealed class Chart
 {
     public const int MostLines = 12;
 
-    // OxyPlot knows the widths of this font by this name only. With any other it would clip the labels.
+    // One of the three fonts whose widths OxyPlot knows. Arial, the fallback, has the same widths.
     private const string Font = "Helvetica";
 
     // Okabe and Ito's colours, which stay apart for colour-blind readers.
@@ -45,7 +45,7 @@ internal sealed class Chart
         var svg = new StringBuilder($"<svg xmlns=\"http://www.w3.org/2000/svg\" role=\"img\" width=\"{panelWidth * panels.Length}\" height=\"{height}\" viewBox=\"0 0 {panelWidth * panels.Length} {height}\">\n");
         foreach ((int index, Chart panel) in panels.Index())
         {
-            string own = new SvgExporter { Width = panelWidth, Height = height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true }.ExportToString(panel._model);
+            string own = new SvgExporter { Width = panelWidth, Height = height, IsDocument = false, UseVerticalTextAlignmentWorkaround = true, TextMeasurer = new PixelMeasurer() }.ExportToString(panel._model);
 
             // OxyPlot numbers each plot's clip paths from 1, and in one document they would clash.
             string key = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(own)))[..8];
@@ -76,8 +76,15 @@ internal sealed class Chart
     {
         (axis.Title, axis.MajorGridlineStyle, axis.MajorGridlineColor) = (Plain(title, 60), LineStyle.Solid, OxyColor.Parse("#E6E6E6"));
         (axis.MinimumPadding, axis.MaximumPadding, axis.AxisTitleDistance) = (0.05, 0.05, 12);
-        axis.LabelFormatter = value => Math.Abs(value) is 0 or (>= 1e-4 and < 1e6) ? ((decimal)value).ToString(Math.Abs(value) < 1000 ? "0.##########" : "#,0.####") : value.ToString("0.###e0");
+        axis.LabelFormatter = Tick;
         return axis;
+    }
+
+    private static string Tick(double value)
+    {
+        // A log axis gives 1,000 as 999.9999999999998, which must not choose the format.
+        value = double.Parse(value.ToString("G12"));
+        return value.ToString(Math.Abs(value) is 0 or (>= 1e-4 and < 1e6) ? "#,0.##########" : "0.###e0");
     }
 
     // OxyPlot would read ^{ and _{ in a label as markup.
@@ -91,5 +98,12 @@ internal sealed class Chart
         series.Points.AddRange(points.Select(point => Fits(_model.Axes[0], point.X) && Fits(_model.Axes[1], point.Y) ? new DataPoint(point.X, point.Y) : DataPoint.Undefined));
         _model.Series.Add(series);
         return this;
+    }
+
+    /// <summary>OxyPlot's own measurer answers in points, three quarters of the SVG's pixels, and so labels would overlap.</summary>
+    private sealed class PixelMeasurer() : PdfRenderContext(1, 1, OxyColors.White)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            base.MeasureText(text, fontFamily, fontSize * 96 / 72, fontWeight);
     }
 }

@@ -46,10 +46,20 @@ public partial class ReportTests : ToolTest
     }
 
     [Fact]
-    public void TicksAreRoundAndLegendsAreMeasuredInTheirOwnFont()
+    public void TicksAreRound()
     {
-        string svg = Chart.Svg(720, 400, Curve.Plot("t", "x", "y", [new("curve", [(1e3, 1), (1e5, 0.1)])]));
-        Assert.Contains(">30,000<", svg);
+        string svg = Chart.Svg(900, 400, new Chart("t", Chart.Log("x"), Chart.Log("y")).Line("curve", [(1e3, 1), (1e6, 0.1)]));
+        Assert.All([">1,000<", ">30,000<", ">1e6<", ">0.1<"], tick => Assert.Contains(tick, svg));
+    }
+
+    [Fact]
+    public void LegendEntriesDoNotOverlap()
+    {
+        // A digit of Helvetica is 0.556 of the font's 12 pixels wide, and an entry's line is 26 long.
+        (string first, string second) = (new('1', 40), new('2', 40));
+        string svg = Chart.Svg(900, 400, new Chart("t", Chart.Linear("x"), Chart.Linear("y")).Line(first, [(0, 0), (1, 1)]).Line(second, [(0, 1), (1, 0)]));
+        double Left(string label) => double.Parse(Regex.Match(svg, $@"translate\(([0-9.]+),[^>]*>{label}<").Groups[1].Value);
+        Assert.InRange(Left(second) - Left(first), (40 * 0.556 * 12) + 26, 400);
         Assert.Contains("font-family=\"Helvetica, Arial, sans-serif\"", svg);
     }
 
