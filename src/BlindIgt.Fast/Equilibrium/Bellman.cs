@@ -8,6 +8,7 @@ internal sealed unsafe class Bellman
     private readonly SparseMatrix _matrix;
     private readonly Gmres _solver;
     private readonly double _discount;
+    private readonly double* _row;
     private int _patternVersion;
 
     /// <summary>Vectors over states hold up to <paramref name="lanes"/> problems side by side.</summary>
@@ -16,6 +17,7 @@ internal sealed unsafe class Bellman
         (_transitions, _table, _discount) = (transitions, transitions.Table, discount);
         _matrix = new SparseMatrix(_table.Shape.States.Length);
         _solver = new Gmres(arena, _matrix, lanes);
+        _row = arena.Take(_matrix.Size);
         Refresh();
     }
 
@@ -80,13 +82,13 @@ internal sealed unsafe class Bellman
     {
         StateLayout[] states = _table.Shape.States;
         fixed (int* entrySuccessor = _table.EntrySuccessor, entryStart = _table.EntryStart)
-        fixed (double* probabilities = _table.EntryProbability, weights = _matrix.Weights)
+        fixed (double* probabilities = _table.EntryProbability)
         {
             for (int s = 0; s < states.Length; s++)
             {
                 StateLayout state = states[s];
-                Span<double> row = _matrix.Weights.AsSpan(_table.SuccessorStart[s].._table.SuccessorStart[s + 1]);
-                Prefetch.Beyond(weights + _table.SuccessorStart[s], row.Length);
+                var row = new Span<double>(_row, _table.SuccessorStart[s + 1] - _table.SuccessorStart[s]);
+                double* weights = _row - _table.SuccessorStart[s];
                 row.Clear();
                 double smoothed = 0;
                 for (nint a = 0, pair = state.FirstPair; a < state.Rows; a++)
@@ -104,11 +106,12 @@ internal sealed unsafe class Bellman
                     }
                 }
 
-                _matrix.Uniform[s] = _table.SmoothsAllStates ? smoothed : 0;
                 for (int i = 0; smoothed > 0 && !_table.SmoothsAllStates && i < row.Length; i++)
                 {
                     row[i] += smoothed;
                 }
+
+                _matrix.SetRow(s, row, _table.SmoothsAllStates ? smoothed : 0);
             }
         }
 

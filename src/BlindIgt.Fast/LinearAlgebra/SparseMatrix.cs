@@ -9,15 +9,18 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class SparseMatrix(int size)
 {
-    // A triangular solve reads half of each row, one of them backwards, and the hardware does not follow that.
-    private const int RowsAhead = 4;
+    // Far enough to hide a read from memory, and near enough not to push the vector out of the cache.
+    private const int EntriesAhead = 192;
 
     // Short of 1, so that a pivot stays clear of 0 when nothing is discounted.
     private const double RowSumShare = 0.99;
 
-    private readonly int[] _lowerEnd = new int[size], _upperStart = new int[size], _queue = new int[size], _depth = new int[size];
-    private readonly double[] _diagonal = new double[size], _pivots = new double[size], _passedOn = new double[size];
-    private int[] _start = [], _columns = [];
+    // Entries lie in the order in which the solves read them, so that both stream: L from its first row, then U from its last.
+    // Row i of L runs from _lower[i] to _lower[i + 1], and of U from _upper[i + 1] to _upper[i].
+    private readonly int[] _lower = new int[size + 1], _upper = new int[size + 1], _queue = new int[size], _depth = new int[size];
+    private readonly double[] _diagonal = new double[size], _uniform = new double[size], _pivots = new double[size], _passedOn = new double[size];
+    private int[] _columns = [];
+    private double[] _weights = [];
 
     // Pairs of entries (i, j) and (j, i), with j < i, in order of i: all that the factorisation reads off the diagonal.
     private (int Lower, int Upper)[] _mirrors = [];
@@ -29,58 +32,66 @@ internal sealed unsafe class SparseMatrix(int size)
 
     public int Size => size;
 
-    /// <summary>W's entries, for the caller to fill before <see cref="Factor"/>.</summary>
-    public double[] Weights { get; private set; } = [];
-
-    /// <summary>u, likewise.</summary>
-    public double[] Uniform { get; } = new double[size];
-
-    /// <summary>Takes compressed rows with sorted columns. It allocates only if <paramref name="columns"/> has grown.</summary>
+    /// <summary>Takes W's compressed rows, with sorted columns. It allocates only if <paramref name="columns"/> has grown.</summary>
     public void SetPattern(int[] start, int[] columns)
     {
-        (_start, _columns, _mirrorCount) = (start, columns, 0);
-        if (Weights.Length < columns.Length)
+        if (_columns.Length < columns.Length)
         {
-            (Weights, _mirrors) = (new double[columns.Length], new (int, int)[columns.Length / 2]);
+            (_columns, _weights, _mirrors) = (new int[columns.Length], new double[columns.Length], new (int, int)[columns.Length / 2]);
         }
 
-        for (int i = 0; i < size; i++)
+        int stored = 0;
+        for (int i = 0; i < size; _lower[++i] = stored)
         {
-            int entry = start[i];
-            for (; entry < start[i + 1] && columns[entry] < i; entry++)
+            for (int entry = start[i]; entry < start[i + 1] && columns[entry] < i; entry++)
             {
-                int j = columns[entry], mirror = columns.AsSpan(start[j]..start[j + 1]).BinarySearch(i);
-                if (mirror >= 0)
+                _columns[stored++] = columns[entry];
+            }
+        }
+
+        _upper[size] = stored;
+        for (int i = size - 1; i >= 0; _upper[i--] = stored)
+        {
+            foreach (int column in columns.AsSpan(start[i]..start[i + 1]))
+            {
+                if (column > i)
                 {
-                    _mirrors[_mirrorCount++] = (entry, start[j] + mirror);
+                    _columns[stored++] = column;
                 }
             }
-
-            _lowerEnd[i] = entry;
-            _upperStart[i] = entry < start[i + 1] && columns[entry] == i ? entry + 1 : entry;
         }
 
-        _keepsRowSums = Depth() > 2 * Math.Log2(size + 1);
+        FindMirrors();
+        _keepsRowSums = Depth(start, columns) > 2 * Math.Log2(size + 1);
+    }
+
+    /// <summary>Sets a row of W, in the order of its pattern, and its entry of u. Set every row before <see cref="Factor"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void SetRow(int i, ReadOnlySpan<double> weights, double uniform)
+    {
+        Span<double> lower = _weights.AsSpan(_lower[i].._lower[i + 1]), upper = _weights.AsSpan(_upper[i + 1].._upper[i]);
+        weights[..lower.Length].CopyTo(lower);
+        weights[^upper.Length..].CopyTo(upper);
+        (_diagonal[i], _uniform[i]) = (weights.Length > lower.Length + upper.Length ? 1 - weights[lower.Length] : 1, uniform);
     }
 
     [MethodImpl(AggressiveOptimization)]
     public void Factor()
     {
-        fixed (double* weights = Weights, passedOn = _passedOn)
+        fixed (double* weights = _weights, passedOn = _passedOn)
         fixed (int* columns = _columns)
         {
             for (int i = 0, m = 0; i < size; i++)
             {
                 double fill = 0;
-                for (; m < _mirrorCount && _mirrors[m].Lower < _start[i + 1]; m++)
+                for (; m < _mirrorCount && _mirrors[m].Lower < _lower[i + 1]; m++)
                 {
                     fill += weights[_mirrors[m].Lower] * weights[_mirrors[m].Upper] / _pivots[columns[_mirrors[m].Lower]];
                 }
 
-                fill = _keepsRowSums ? double.Lerp(fill, Vec64.Sum(Gather(weights, columns, _start[i], _lowerEnd[i], (Vec64*)passedOn, RowsAhead * (_start[i + 1] - _start[i]))), RowSumShare) : fill;
-                _diagonal[i] = 1 - (_upperStart[i] > _lowerEnd[i] ? weights[_lowerEnd[i]] : 0);
+                fill = _keepsRowSums ? double.Lerp(fill, Vec64.Sum(Gather(weights, columns, _lower[i], _lower[i + 1], (Vec64*)passedOn)), RowSumShare) : fill;
                 _pivots[i] = Math.Max(_diagonal[i] - fill, 1e-14);
-                passedOn[i] = _keepsRowSums ? TensorPrimitives.Sum<double>(Weights.AsSpan(_upperStart[i].._start[i + 1])) / _pivots[i] : 0;
+                passedOn[i] = _keepsRowSums ? TensorPrimitives.Sum<double>(_weights.AsSpan(_upper[i + 1].._upper[i])) / _pivots[i] : 0;
             }
         }
     }
@@ -90,12 +101,17 @@ internal sealed unsafe class SparseMatrix(int size)
     public void Residual<V>(V* x, V* b, V* residual) where V : unmanaged, IVec<V>
     {
         V total = Total(x);
-        fixed (double* weights = Weights)
+        fixed (double* weights = _weights)
         fixed (int* columns = _columns)
         {
             for (int i = 0; i < size; i++)
             {
-                residual[i] = V.MulAdd(total, Uniform[i], Gather(weights, columns, _start[i], _start[i + 1], x, _start[Math.Min(i + RowsAhead, size)] - _start[i])) - x[i] + b[i];
+                residual[i] = V.MulAdd(total, _uniform[i], Gather(weights, columns, _lower[i], _lower[i + 1], x));
+            }
+
+            for (int i = size - 1; i >= 0; i--)
+            {
+                residual[i] = V.MulSub(x[i], _diagonal[i], residual[i] + Gather(weights, columns, _upper[i + 1], _upper[i], x)) + b[i];
             }
         }
     }
@@ -104,12 +120,12 @@ internal sealed unsafe class SparseMatrix(int size)
     [MethodImpl(AggressiveOptimization)]
     public void SolveLower<V>(V* x) where V : unmanaged, IVec<V>
     {
-        fixed (double* weights = Weights)
+        fixed (double* weights = _weights)
         fixed (int* columns = _columns)
         {
             for (int i = 0; i < size; i++)
             {
-                x[i] = (x[i] + Gather(weights, columns, _start[i], _lowerEnd[i], x, _start[Math.Min(i + RowsAhead, size - 1)] - _start[i])) * (1 / _pivots[i]);
+                x[i] = (x[i] + Gather(weights, columns, _lower[i], _lower[i + 1], x)) * (1 / _pivots[i]);
             }
         }
     }
@@ -118,12 +134,12 @@ internal sealed unsafe class SparseMatrix(int size)
     [MethodImpl(AggressiveOptimization)]
     public void SolveUpper<V>(V* v, V* x) where V : unmanaged, IVec<V>
     {
-        fixed (double* weights = Weights)
+        fixed (double* weights = _weights)
         fixed (int* columns = _columns)
         {
             for (int i = size - 1; i >= 0; i--)
             {
-                x[i] = V.MulAdd(Gather(weights, columns, _upperStart[i], _start[i + 1], x, _upperStart[Math.Max(i - RowsAhead, 0)] - _upperStart[i]), 1 / _pivots[i], v[i]);
+                x[i] = V.MulAdd(Gather(weights, columns, _upper[i + 1], _upper[i], x), 1 / _pivots[i], v[i]);
             }
         }
     }
@@ -136,7 +152,7 @@ internal sealed unsafe class SparseMatrix(int size)
         V total = Total(work);
         for (int i = 0; i < size; i++)
         {
-            result[i] = V.MulSub(total, Uniform[i], V.MulAdd(work[i], _diagonal[i] - (2 * _pivots[i]), v[i] * _pivots[i]));
+            result[i] = V.MulSub(total, _uniform[i], V.MulAdd(work[i], _diagonal[i] - (2 * _pivots[i]), v[i] * _pivots[i]));
         }
 
         SolveLower(result);
@@ -144,13 +160,13 @@ internal sealed unsafe class SparseMatrix(int size)
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x, nint ahead) where V : unmanaged, IVec<V>
+    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x) where V : unmanaged, IVec<V>
     {
         V a = default, b = default, c = default, d = default;
         for (; from + 4 <= to; from += 4)
         {
-            Prefetch.Line(weights + from + ahead);
-            Prefetch.Line(columns + from + ahead);
+            Prefetch.Line(weights + from + EntriesAhead);
+            Prefetch.Line(columns + from + EntriesAhead);
             a = V.MulAdd(x[columns[from]], weights[from], a);
             b = V.MulAdd(x[columns[from + 1]], weights[from + 1], b);
             c = V.MulAdd(x[columns[from + 2]], weights[from + 2], c);
@@ -165,8 +181,24 @@ internal sealed unsafe class SparseMatrix(int size)
         return a + b + (c + d);
     }
 
+    private void FindMirrors()
+    {
+        _mirrorCount = 0;
+        for (int i = 0; i < size; i++)
+        {
+            for (int entry = _lower[i]; entry < _lower[i + 1]; entry++)
+            {
+                int j = _columns[entry], mirror = _columns.AsSpan(_upper[j + 1].._upper[j]).BinarySearch(i);
+                if (mirror >= 0)
+                {
+                    _mirrors[_mirrorCount++] = (entry, _upper[j + 1] + mirror);
+                }
+            }
+        }
+    }
+
     // The most steps that a breadth-first search takes, started again from each row that it has not reached.
-    private int Depth()
+    private int Depth(int[] start, int[] columns)
     {
         Array.Clear(_depth);
         int deepest = 0;
@@ -181,7 +213,7 @@ internal sealed unsafe class SparseMatrix(int size)
             {
                 int row = _queue[done];
                 deepest = Math.Max(deepest, _depth[row]);
-                foreach (int next in _columns.AsSpan(_start[row].._start[row + 1]))
+                foreach (int next in columns.AsSpan(start[row]..start[row + 1]))
                 {
                     if (_depth[next] == 0)
                     {

@@ -51,8 +51,11 @@ public unsafe class SmallSolverTests
             int[][] pattern = [.. w.EnumerateRows().Select(row => Enumerable.Range(0, size).Where(j => row[j] > 0).ToArray())];
             var matrix = new SparseMatrix(size);
             matrix.SetPattern([.. Enumerable.Range(0, size + 1).Select(i => pattern.Take(i).Sum(row => row.Length))], [.. pattern.SelectMany(row => row)]);
-            w.ToRowMajorArray().Where(weight => weight > 0).ToArray().CopyTo(matrix.Weights, 0);
-            Array.Fill(matrix.Uniform, uniform / size);
+            for (int i = 0; i < size; i++)
+            {
+                matrix.SetRow(i, [.. pattern[i].Select(j => w[i, j])], uniform / size);
+            }
+
             matrix.Factor();
 
             var arena = new Arena();
