@@ -65,11 +65,11 @@ internal static unsafe class Interactions
             cells += cell;
             third += cell;
             V weight = *columnWeights, sum = a == 1 ? *top : *columnSum;
-            Contraction.AddCell(*cells, weight, w0, ref s0, ref sum);
-            if (B.Size > 1) { Contraction.AddCell(cells[row], weight, w1, ref s1, ref sum); }
-            if (B.Size > 2) { Contraction.AddCell(*third, weight, w2, ref s2, ref sum); }
-            if (B.Size > 3) { Contraction.AddCell(third[row], weight, w3, ref s3, ref sum); }
-            if (B.Size > 4) { Contraction.AddCell(third[2 * row], weight, w4, ref s4, ref sum); }
+            Bands.AddCell(*cells, weight, w0, ref s0, ref sum);
+            if (B.Size > 1) { Bands.AddCell(cells[row], weight, w1, ref s1, ref sum); }
+            if (B.Size > 2) { Bands.AddCell(*third, weight, w2, ref s2, ref sum); }
+            if (B.Size > 3) { Bands.AddCell(third[row], weight, w3, ref s3, ref sum); }
+            if (B.Size > 4) { Bands.AddCell(third[2 * row], weight, w4, ref s4, ref sum); }
             *columnSum = sum;
         }
 
