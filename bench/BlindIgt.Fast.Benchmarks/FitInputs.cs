@@ -1,11 +1,11 @@
 namespace BlindIgt.Fast.Benchmarks;
 
-/// <summary>One of the paper's square games at tau = 2, with a ring of samples of 1,000 plays for each action.</summary>
+/// <summary>One of the paper's square games at tau = 2, with a ring of samples. The plays grow with the actions, so that none goes unseen.</summary>
 internal sealed class FitInputs
 {
     private readonly RandomGame _drawn;
 
-    public FitInputs(int actions, int features, int samples, int seed = 1)
+    public FitInputs(int actions, int features, int samples, int seed = 1, long playsPerAction = 1000)
     {
         (Actions, _drawn) = (actions, new RandomGame(1, actions, actions, features));
         var random = new RandomSource(seed);
@@ -15,7 +15,7 @@ internal sealed class FitInputs
         var solver = new GameSolver(Game);
         Timing.Require(solver.Solve(payoffs, 2).Status);
         Samples = [.. Enumerable.Range(0, samples).Select(_ => new PlayCounts(Game))];
-        Array.ForEach(Samples, counts => Draw.Plays(ref random, solver.Policies, 1000L * actions, counts));
+        Array.ForEach(Samples, counts => Draw.Plays(ref random, solver.Policies, playsPerAction * actions, counts));
         Answers = new double[samples * (features + 1)];
     }
 

@@ -32,6 +32,7 @@ internal static class PeerTable
         InUnits("the same, batched", Workloads.ColdQre(10, 2, Ring, batch: true));
         InUnits("cold QRE, 10 x 10, tau = 0.01", Workloads.ColdQre(10, 0.01, Ring), 40);
         InUnits("maximum-likelihood fit, Table 1 setting", Workloads.Likelihood(10, 5, 64), 15);
+        InUnits("the same with 1,000 plays, from several starts", Workloads.Likelihood(10, 5, 64, playsPerAction: 100));
         InUnits("whole sweep trial, Table 1 setting", Workloads.SweepTrials(10, 5, 8192), 5);
 
         foreach ((int rows, int columns, int count) in new[] { (18, 5, Ring), (38, 8, 64), (198, 20, 8), (998, 50, 2), (2000, 50, 2) })

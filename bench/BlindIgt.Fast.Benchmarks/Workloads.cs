@@ -49,9 +49,9 @@ internal static class Workloads
     }
 
     /// <summary>Cold fits of many games, since the cost of a search depends on the game.</summary>
-    public static Work Likelihood(int actions, int features, int games)
+    public static Work Likelihood(int actions, int features, int games, long playsPerAction = 1000)
     {
-        Work[] each = [.. Enumerable.Range(1, games).Select(seed => new FitInputs(actions, features, 4, seed)).Select(inputs => inputs.OneAtATime(new MleEstimator(inputs.Game)))];
+        Work[] each = [.. Enumerable.Range(1, games).Select(seed => new FitInputs(actions, features, 4, seed, playsPerAction)).Select(inputs => inputs.OneAtATime(new MleEstimator(inputs.Game)))];
         return new(() => Array.ForEach(each, work => work.Pass()), each.Sum(work => work.Items));
     }
 
