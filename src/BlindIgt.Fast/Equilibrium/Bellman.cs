@@ -81,14 +81,14 @@ internal sealed unsafe class Bellman
     public void SetPolicies(Policies policies)
     {
         StateLayout[] states = _table.Shape.States;
+        double* weights = _row;
         fixed (int* entrySuccessor = _table.EntrySuccessor, entryStart = _table.EntryStart)
         fixed (double* probabilities = _table.EntryProbability)
         {
             for (int s = 0; s < states.Length; s++)
             {
                 StateLayout state = states[s];
-                var row = new Span<double>(_row, _table.SuccessorStart[s + 1] - _table.SuccessorStart[s]);
-                double* weights = _row - _table.SuccessorStart[s];
+                var row = new Span<double>(weights, _table.SuccessorStart[s + 1] - _table.SuccessorStart[s]);
                 row.Clear();
                 double smoothed = 0;
                 for (nint a = 0, pair = state.FirstPair; a < state.Rows; a++)

@@ -134,7 +134,7 @@ public abstract unsafe class Estimator
         int unknown = 0;
         for (int pair = 0; pair < rewards.Length; pair++)
         {
-            rewards[pair] *= table.Known[pair] || Model.DescribesRewards || Model.Discount == 0 ? unit : double.NaN;
+            rewards[pair] *= table.IsKnown(pair) || Model.DescribesRewards || Model.Discount == 0 ? unit : double.NaN;
             unknown += double.IsNaN(rewards[pair]) ? 1 : 0;
         }
 

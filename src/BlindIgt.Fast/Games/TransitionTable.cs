@@ -20,7 +20,6 @@ internal sealed class TransitionTable
         EntryStart = new int[shape.PairCount + 1];
         Smoothed = new double[shape.PairCount];
         Ending = new double[shape.PairCount];
-        Known = new bool[shape.PairCount];
         Seen = new double[shape.PairCount];
         (_position, _queue, _predecessorStart, _canEnd) = (new int[states], new int[states], new int[states + 2], new bool[states]);
         Reserve(capacity);
@@ -35,7 +34,7 @@ internal sealed class TransitionTable
     public int[] Successors { get; private set; } = [];
     public int[] EntryStart { get; }
 
-    /// <summary>An index into <see cref="Successors"/>.</summary>
+    /// <summary>An index into its own state's part of <see cref="Successors"/>.</summary>
     public int[] EntrySuccessor { get; private set; } = [];
 
     /// <summary>The state at that index, kept to save a read in the hottest loop.</summary>
@@ -54,9 +53,7 @@ internal sealed class TransitionTable
     /// <summary>Each pair's chance of ending the episode.</summary>
     public double[] Ending { get; }
 
-    public bool[] Known { get; }
-
-    /// <summary>For estimated transitions: how many moves were seen after each pair.</summary>
+    /// <summary>Each pair's weight before smoothing: the moves seen after it, or the sum of the probabilities given.</summary>
     public double[] Seen { get; }
 
     /// <summary>How they were smoothed, or null if they are known.</summary>
@@ -113,6 +110,8 @@ internal sealed class TransitionTable
         Version++;
     }
 
+    public bool IsKnown(int pair) => Seen[pair] > 0;
+
     public double Probability(int state, int pair, int nextState)
     {
         if (nextState == Transition.End)
@@ -124,7 +123,7 @@ internal sealed class TransitionTable
         double probability = SmoothsAllStates || successor >= 0 ? Smoothed[pair] : 0;
         for (int e = EntryStart[pair]; e < EntryStart[pair + 1]; e++)
         {
-            probability += EntrySuccessor[e] == successor ? EntryProbability[e] : 0;
+            probability += EntryState[e] == nextState ? EntryProbability[e] : 0;
         }
 
         return probability;
@@ -181,7 +180,7 @@ internal sealed class TransitionTable
                 total += weights[i];
             }
 
-            (Known[pair], Seen[pair]) = (total > 0, total);
+            Seen[pair] = total;
             double added = smoothing is Smoothing.SeenSuccessors or Smoothing.AllStates || total == 0 ? 1 : 0;
             total += added * outcomes;
             Smoothed[pair] = total > 0 ? added / total : 0;
@@ -195,7 +194,7 @@ internal sealed class TransitionTable
                 }
                 else if (weights[k] > 0)
                 {
-                    (EntrySuccessor[entry], EntryState[entry], EntryProbability[entry++]) = (_position[next], next, weights[k] / total);
+                    (EntrySuccessor[entry], EntryState[entry], EntryProbability[entry++]) = (_position[next] - SuccessorStart[state], next, weights[k] / total);
                 }
             }
 

@@ -78,7 +78,7 @@ public sealed class Transitions
     }
 
     /// <summary>Whether this pair of actions was given or seen. If not, its probabilities come from smoothing alone.</summary>
-    public bool IsKnown(int state, int row, int column) => Table.Known[Table.Shape.Pair(state, row, column)];
+    public bool IsKnown(int state, int row, int column) => Table.IsKnown(Table.Shape.Pair(state, row, column));
 
     /// <summary>The chance of a move. From a state about which nothing is known, the episode ends.</summary>
     /// <param name="state">Where the players are.</param>
