@@ -101,9 +101,9 @@ internal static unsafe class Bands
         V sum = V.Load(rowSum);
         for (nint b = 0; b < length; b++, cells += cell, columnSums += width)
         {
-            V x = V.Load(cells);
-            sum = V.MulAdd(x, columnWeights[b], sum);
-            V.MulAdd(x, rowWeight, V.Load(columnSums)).Store(columnSums);
+            V columnSum = V.Load(columnSums);
+            AddCell(V.Load(cells), columnWeights[b], rowWeight, ref sum, ref columnSum);
+            columnSum.Store(columnSums);
         }
 
         sum.Store(rowSum);

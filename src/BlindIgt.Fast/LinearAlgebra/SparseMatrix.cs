@@ -41,16 +41,18 @@ internal sealed unsafe class SparseMatrix(int size)
         }
 
         int stored = 0;
-        for (int i = 0; i < size; _lower[++i] = stored)
+        for (int i = 0; i < size; i++)
         {
             for (int entry = start[i]; entry < start[i + 1] && columns[entry] < i; entry++)
             {
                 _columns[stored++] = columns[entry];
             }
+
+            _lower[i + 1] = stored;
         }
 
         _upper[size] = stored;
-        for (int i = size - 1; i >= 0; _upper[i--] = stored)
+        for (int i = size - 1; i >= 0; i--)
         {
             foreach (int column in columns.AsSpan(start[i]..start[i + 1]))
             {
@@ -59,6 +61,8 @@ internal sealed unsafe class SparseMatrix(int size)
                     _columns[stored++] = column;
                 }
             }
+
+            _upper[i] = stored;
         }
 
         FindMirrors();
