@@ -7,7 +7,8 @@ internal sealed class FitInputs
 
     public FitInputs(int actions, int features, int samples, int seed = 1, long playsPerAction = 1000)
     {
-        (Actions, _drawn) = (actions, new RandomGame(1, actions, actions, features));
+        Actions = actions;
+        _drawn = new RandomGame(1, actions, actions, features);
         var random = new RandomSource(seed);
         _drawn.Redraw(ref random);
         double[] payoffs = new double[Game.PairCount];
@@ -31,11 +32,19 @@ internal sealed class FitInputs
     public double[] Answers { get; }
 
     /// <summary>The row player's counts and then the column player's, for each sample.</summary>
-    public double[] Totals => [.. Samples.SelectMany(counts => Enumerable.Range(0, 2 * Actions).Select(i => i < Actions ? counts.Row(0, i) : counts.Column(0, i - Actions)))];
+    public double[] Totals =>
+        [
+            .. Samples.SelectMany(counts =>
+                Enumerable
+                    .Range(0, 2 * Actions)
+                    .Select(i => i < Actions ? counts.Row(0, i) : counts.Column(0, i - Actions))
+            ),
+        ];
 
     public Work OneAtATime(Estimator estimator)
     {
-        (int d, Scale scale) = (Game.FeatureCount, Scale.Norm(1));
+        int d = Game.FeatureCount;
+        Scale scale = Scale.Norm(1);
         return new(
             () =>
             {
@@ -46,8 +55,10 @@ internal sealed class FitInputs
                     Answers[(i * (d + 1)) + d] = fit.Temperature;
                 }
             },
-            Samples.Length);
+            Samples.Length
+        );
     }
 
-    public Peer[] OnEigen(params string[] makers) => Peer.Make(makers, (Actions, Game.FeatureCount, Samples.Length), Features.ToArray(), Totals, Answers.Length);
+    public Peer[] OnEigen(params string[] makers) =>
+        Peer.Make(makers, (Actions, Game.FeatureCount, Samples.Length), Features.ToArray(), Totals, Answers.Length);
 }

@@ -14,23 +14,37 @@ namespace BlindIgt.Fast.Benchmarks;
 [SimpleJob(warmupCount: 5, iterationCount: 15)]
 public class ManagedPeers
 {
-    private const int M = 10, D = 5, Others = M - 1, Ring = 256;
+    private const int M = 10;
+    private const int D = 5;
+    private const int Others = M - 1;
+    private const int Ring = 256;
 
     private readonly FitInputs _inputs = new(M, D, Ring);
     private readonly Work _ours;
-    private readonly double[] _totals, _answers = new double[Ring * (D + 1)];
-    private readonly double[] _mu = new double[M], _nu = new double[M], _top = new double[Others * D], _bottom = new double[Others * D];
-    private readonly double[] _x = new double[2 * Others * D], _y = new double[2 * Others], _beta = new double[D];
-    private readonly double[] _rowDiff = new double[Others * D * M], _columnDiff = new double[Others * D * M];
+    private readonly double[] _totals;
+    private readonly double[] _answers = new double[Ring * (D + 1)];
+    private readonly double[] _mu = new double[M];
+    private readonly double[] _nu = new double[M];
+    private readonly double[] _top = new double[Others * D];
+    private readonly double[] _bottom = new double[Others * D];
+    private readonly double[] _x = new double[2 * Others * D];
+    private readonly double[] _y = new double[2 * Others];
+    private readonly double[] _beta = new double[D];
+    private readonly double[] _rowDiff = new double[Others * D * M];
+    private readonly double[] _columnDiff = new double[Others * D * M];
 
     public ManagedPeers()
     {
-        (_ours, _totals) = (_inputs.OneAtATime(new NlsEstimator(_inputs.Game)), _inputs.Totals);
+        _ours = _inputs.OneAtATime(new NlsEstimator(_inputs.Game));
+        _totals = _inputs.Totals;
         double Phi(int a, int b, int k) => _inputs.Features[(((a * M) + b) * D) + k];
         for (int i = 0; i < _rowDiff.Length; i++)
         {
-            (int own, int k, int other) = ((i % Others) + 1, i / Others % D, i / (Others * D));
-            (_rowDiff[i], _columnDiff[i]) = (Phi(own, other, k) - Phi(0, other, k), Phi(other, 0, k) - Phi(other, own, k));
+            int own = (i % Others) + 1;
+            int k = i / Others % D;
+            int other = i / (Others * D);
+            _rowDiff[i] = Phi(own, other, k) - Phi(0, other, k);
+            _columnDiff[i] = Phi(other, 0, k) - Phi(other, own, k);
         }
     }
 
@@ -52,9 +66,17 @@ public class ManagedPeers
     [Benchmark(OperationsPerInvoke = Ring)]
     public void NumFlat()
     {
-        Mat<double> rowDiff = new(Others * D, M, Others * D, _rowDiff), columnDiff = new(Others * D, M, Others * D, _columnDiff), x = new(2 * Others, D, 2 * Others, _x);
-        Mat<double> q = new(2 * Others, D), r = new(D, D);
-        Vec<double> mu = new(_mu), nu = new(_nu), top = new(_top), bottom = new(_bottom), y = new(_y), beta = new(_beta);
+        Mat<double> rowDiff = new(Others * D, M, Others * D, _rowDiff);
+        Mat<double> columnDiff = new(Others * D, M, Others * D, _columnDiff);
+        Mat<double> x = new(2 * Others, D, 2 * Others, _x);
+        Mat<double> q = new(2 * Others, D);
+        Mat<double> r = new(D, D);
+        Vec<double> mu = new(_mu);
+        Vec<double> nu = new(_nu);
+        Vec<double> top = new(_top);
+        Vec<double> bottom = new(_bottom);
+        Vec<double> y = new(_y);
+        Vec<double> beta = new(_beta);
         for (int i = 0; i < Ring; i++)
         {
             ReadCounts(i);
@@ -79,9 +101,17 @@ public class ManagedPeers
     [Benchmark(OperationsPerInvoke = Ring)]
     public void MathNet()
     {
-        (MatrixBuilder<double> matrices, VectorBuilder<double> vectors) = (Matrix<double>.Build, Vector<double>.Build);
-        Matrix<double> rowDiff = matrices.Dense(Others * D, M, _rowDiff), columnDiff = matrices.Dense(Others * D, M, _columnDiff), x = matrices.Dense(2 * Others, D, _x);
-        Vector<double> mu = vectors.Dense(_mu), nu = vectors.Dense(_nu), top = vectors.Dense(_top), bottom = vectors.Dense(_bottom), y = vectors.Dense(_y), beta = vectors.Dense(_beta);
+        MatrixBuilder<double> matrices = Matrix<double>.Build;
+        VectorBuilder<double> vectors = Vector<double>.Build;
+        Matrix<double> rowDiff = matrices.Dense(Others * D, M, _rowDiff);
+        Matrix<double> columnDiff = matrices.Dense(Others * D, M, _columnDiff);
+        Matrix<double> x = matrices.Dense(2 * Others, D, _x);
+        Vector<double> mu = vectors.Dense(_mu);
+        Vector<double> nu = vectors.Dense(_nu);
+        Vector<double> top = vectors.Dense(_top);
+        Vector<double> bottom = vectors.Dense(_bottom);
+        Vector<double> y = vectors.Dense(_y);
+        Vector<double> beta = vectors.Dense(_beta);
 
         // Threads only slow it down at this size.
         global::MathNet.Numerics.Control.UseSingleThread();

@@ -7,7 +7,11 @@ internal sealed unsafe class Peer(string name, nint library, nint job, int answe
 {
     // With our AVX-512 path off, the peers' is off too.
     private static readonly (string Name, nint Handle)[] _builds =
-        [.. (Simd.WidthInBits == 512 ? ["avx512", "avx2"] : new[] { "avx2" }).Select(build => (build, NativeLibrary.Load(Path.GetFullPath($"artifacts/peers/{build}.so"))))];
+    [
+        .. (Simd.WidthInBits == 512 ? ["avx512", "avx2"] : new[] { "avx2" }).Select(build =>
+            (build, NativeLibrary.Load(Path.GetFullPath($"artifacts/peers/{build}.so")))
+        ),
+    ];
 
     private readonly nint _run = NativeLibrary.GetExport(library, "job_run");
 
@@ -16,14 +20,20 @@ internal sealed unsafe class Peer(string name, nint library, nint job, int answe
     public double[] Answers { get; } = new double[answerCount];
 
     /// <summary>Every build of these makers that takes this size.</summary>
-    public static Peer[] Make(string[] makers, (int, int, int) sizes, double[] first, double[] second, int answerCount) =>
-    [
-        .. from maker in makers
-           from build in _builds
-           let job = Call(NativeLibrary.GetExport(build.Handle, maker), sizes, first, second)
-           where job != 0
-           select new Peer($"{maker}, {build.Name}", build.Handle, job, answerCount),
-    ];
+    public static Peer[] Make(
+        string[] makers,
+        (int, int, int) sizes,
+        double[] first,
+        double[] second,
+        int answerCount
+    ) =>
+        [
+            .. from maker in makers
+            from build in _builds
+            let job = Call(NativeLibrary.GetExport(build.Handle, maker), sizes, first, second)
+            where job != 0
+            select new Peer($"{maker}, {build.Name}", build.Handle, job, answerCount),
+        ];
 
     public void Run()
     {
@@ -37,9 +47,18 @@ internal sealed unsafe class Peer(string name, nint library, nint job, int answe
 
     private static nint Call(nint maker, (int, int, int) sizes, double[] first, double[] second)
     {
-        fixed (double* a = first, b = second)
+        fixed (
+            double* a = first,
+                b = second
+        )
         {
-            return ((delegate* unmanaged<int, int, int, double*, double*, nint>)maker)(sizes.Item1, sizes.Item2, sizes.Item3, a, b);
+            return ((delegate* unmanaged<int, int, int, double*, double*, nint>)maker)(
+                sizes.Item1,
+                sizes.Item2,
+                sizes.Item3,
+                a,
+                b
+            );
         }
     }
 }

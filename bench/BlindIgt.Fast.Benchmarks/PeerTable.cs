@@ -10,10 +10,24 @@ internal static class PeerTable
     public static void Print()
     {
         Header("Work, one thread", "Ours", "Fastest peer", "Ratio", "Target", "");
-        foreach ((int actions, int features, int samples) in new[] { (10, 5, Ring), (20, 8, Ring), (100, 20, 32), (500, 50, 4) })
+        foreach (
+            (int actions, int features, int samples) in new[]
+            {
+                (10, 5, Ring),
+                (20, 8, Ring),
+                (100, 20, 32),
+                (500, 50, 4),
+            }
+        )
         {
             var inputs = new FitInputs(actions, features, samples);
-            Race($"NLS fit, {actions} x {actions}, d = {features}", inputs.OneAtATime(new NlsEstimator(inputs.Game)), inputs.Answers, inputs.OnEigen("nls_fixed", "nls_dynamic"), 2);
+            Race(
+                $"NLS fit, {actions} x {actions}, d = {features}",
+                inputs.OneAtATime(new NlsEstimator(inputs.Game)),
+                inputs.Answers,
+                inputs.OnEigen("nls_fixed", "nls_dynamic"),
+                2
+            );
         }
 
         var small = new FitInputs(10, 5, Ring);
@@ -22,11 +36,23 @@ internal static class PeerTable
         {
             double[] times = Best([work, .. unit.Select(peer => new Work(peer.Run, Ring))]);
             double units = times[0] / times[1..].Min();
-            Row(name, Show(times[0]), $"unit: {Show(times[1..].Min())}", units < 0.4 ? $"{1 / units:F1} x" : $"{units:F2} units",
-                mostUnits is not null ? $"at most {mostUnits}" : leastSpeedUp is not null ? $"{leastSpeedUp} x" : "", (mostUnits ?? 1 / leastSpeedUp) is double limit ? Verdict(units <= limit) : "");
+            Row(
+                name,
+                Show(times[0]),
+                $"unit: {Show(times[1..].Min())}",
+                units < 0.4 ? $"{1 / units:F1} x" : $"{units:F2} units",
+                mostUnits is not null ? $"at most {mostUnits}"
+                    : leastSpeedUp is not null ? $"{leastSpeedUp} x"
+                    : "",
+                (mostUnits ?? 1 / leastSpeedUp) is double limit ? Verdict(units <= limit) : ""
+            );
         }
 
-        InUnits("batched NLS, 10 x 10, d = 5, one game", Workloads.BatchOfOneGame(small), leastSpeedUp: Simd.WidthInBits == 512 ? 8 : 4);
+        InUnits(
+            "batched NLS, 10 x 10, d = 5, one game",
+            Workloads.BatchOfOneGame(small),
+            leastSpeedUp: Simd.WidthInBits == 512 ? 8 : 4
+        );
         InUnits("the same, a game for each fit", Workloads.BatchOfManyGames(10, 5, 64));
         InUnits("cold QRE, 10 x 10, tau = 2", Workloads.ColdQre(10, 2, Ring), 1.5);
         InUnits("the same, batched", Workloads.ColdQre(10, 2, Ring, batch: true));
@@ -35,7 +61,16 @@ internal static class PeerTable
         InUnits("the same with 1,000 plays, from several starts", Workloads.Likelihood(10, 5, 64, playsPerAction: 100));
         InUnits("whole sweep trial, Table 1 setting", Workloads.SweepTrials(10, 5, 8192), 5);
 
-        foreach ((int rows, int columns, int count) in new[] { (18, 5, Ring), (38, 8, 64), (198, 20, 8), (998, 50, 2), (2000, 50, 2) })
+        foreach (
+            (int rows, int columns, int count) in new[]
+            {
+                (18, 5, Ring),
+                (38, 8, 64),
+                (198, 20, 8),
+                (998, 50, 2),
+                (2000, 50, 2),
+            }
+        )
         {
             LeastSquares(rows, columns, count);
         }
@@ -43,17 +78,29 @@ internal static class PeerTable
 
     private static void LeastSquares(int rows, int columns, int count)
     {
-        (double[] a, double[] b, double[] x) = (Workloads.Normals(count * rows * columns, 1), Workloads.Normals(count * rows, 2), new double[count * columns]);
+        double[] a = Workloads.Normals(count * rows * columns, 1);
+        double[] b = Workloads.Normals(count * rows, 2);
+        double[] x = new double[count * columns];
         var solver = new LeastSquares(columns);
         void Pass()
         {
             for (int i = 0; i < count; i++)
             {
-                solver.Solve(a.AsSpan(i * rows * columns, rows * columns), b.AsSpan(i * rows, rows), x.AsSpan(i * columns, columns));
+                solver.Solve(
+                    a.AsSpan(i * rows * columns, rows * columns),
+                    b.AsSpan(i * rows, rows),
+                    x.AsSpan(i * columns, columns)
+                );
             }
         }
 
-        Race($"least squares, {rows:N0} x {columns}", new(Pass, count), x, Peer.Make(["qr_fixed", "qr_dynamic", "gelsy"], (rows, columns, count), a, b, x.Length), 1);
+        Race(
+            $"least squares, {rows:N0} x {columns}",
+            new(Pass, count),
+            x,
+            Peer.Make(["qr_fixed", "qr_dynamic", "gelsy"], (rows, columns, count), a, b, x.Length),
+            1
+        );
     }
 
     private static void Race(string name, Work ours, double[] answers, Peer[] peers, double leastSpeedUp)
@@ -61,7 +108,14 @@ internal static class PeerTable
         double[] times = Best([ours, .. peers.Select(peer => new Work(peer.Run, ours.Items))]);
         Array.ForEach(peers, peer => Agree($"{name} and {peer.Name}", peer.Answers, answers));
         (Peer fastest, double time) = peers.Zip(times[1..]).MinBy(entry => entry.Second);
-        Row(name, Show(times[0]), $"{Show(time)} ({fastest.Name})", $"{time / times[0]:F2} x", $"{leastSpeedUp} x", Verdict(time / times[0] >= leastSpeedUp));
+        Row(
+            name,
+            Show(times[0]),
+            $"{Show(time)} ({fastest.Name})",
+            $"{time / times[0]:F2} x",
+            $"{leastSpeedUp} x",
+            Verdict(time / times[0] >= leastSpeedUp)
+        );
         Array.ForEach(peers, peer => peer.Dispose());
     }
 }

@@ -10,7 +10,8 @@ var suites = new Dictionary<string, Action>
     ["markov"] = MarkovScaling.Print,
     ["throughput"] = Throughput.Print,
     ["latency"] = Latency.Print,
-    ["managed"] = () => BenchmarkRunner.Run<ManagedPeers>(DefaultConfig.Instance.WithArtifactsPath("artifacts/managed")),
+    ["managed"] = () =>
+        BenchmarkRunner.Run<ManagedPeers>(DefaultConfig.Instance.WithArtifactsPath("artifacts/managed")),
 };
 if (args is not [string name] || !suites.TryGetValue(name, out Action? suite))
 {

@@ -8,7 +8,8 @@ internal sealed record Work(Action Pass, int Items = 1);
 internal static class Timing
 {
     private const int Rounds = 25;
-    private const double RoundSeconds = 0.02, WarmUpSeconds = 0.5;
+    private const double RoundSeconds = 0.02;
+    private const double WarmUpSeconds = 0.5;
 
     /// <summary>
     /// Nanoseconds for one item of each work, in its best round. The works take turns, so that a busy spell on the
@@ -17,12 +18,32 @@ internal static class Timing
     public static double[] Best(params Work[] works)
     {
         Array.ForEach(works, work => Round(work, WarmUpSeconds));
-        double[][] rounds = [.. Enumerable.Range(0, Rounds).Select(_ => works.Select(work => Round(work, RoundSeconds)).ToArray())];
+        double[][] rounds =
+        [
+            .. Enumerable.Range(0, Rounds).Select(_ => works.Select(work => Round(work, RoundSeconds)).ToArray()),
+        ];
         return [.. works.Select((_, i) => rounds.Min(round => round[i]))];
     }
 
-    public static string Show(double nanoseconds) =>
-        nanoseconds < 1e4 ? $"{nanoseconds:N0} ns" : nanoseconds < 1e6 ? $"{nanoseconds / 1e3:G3} us" : nanoseconds < 999e6 ? $"{nanoseconds / 1e6:G3} ms" : $"{nanoseconds / 1e9:G3} s";
+    public static string Show(double nanoseconds)
+    {
+        if (nanoseconds < 1e4)
+        {
+            return $"{nanoseconds:N0} ns";
+        }
+
+        if (nanoseconds < 1e6)
+        {
+            return $"{nanoseconds / 1e3:G3} us";
+        }
+
+        if (nanoseconds < 999e6)
+        {
+            return $"{nanoseconds / 1e6:G3} ms";
+        }
+
+        return $"{nanoseconds / 1e9:G3} s";
+    }
 
     public static string Verdict(bool met) => met ? "met" : "**missed**";
 
@@ -39,7 +60,10 @@ internal static class Timing
     public static void Agree(string what, double[] expected, double[] actual, double tolerance = 1e-9)
     {
         double size = expected.Max(Math.Abs);
-        if (expected.Length != actual.Length || !expected.Zip(actual).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance * size))
+        if (
+            expected.Length != actual.Length
+            || !expected.Zip(actual).All(pair => Math.Abs(pair.First - pair.Second) <= tolerance * size)
+        )
         {
             throw new InvalidOperationException($"The answers of {what} do not agree.");
         }
@@ -57,13 +81,14 @@ internal static class Timing
     {
         // The first pass brings the data back into the caches.
         work.Pass();
-        long start = Stopwatch.GetTimestamp(), passes = 0, ticks;
+        long start = Stopwatch.GetTimestamp();
+        long passes = 0;
+        long ticks;
         do
         {
             work.Pass();
             passes++;
-        }
-        while ((ticks = Stopwatch.GetTimestamp() - start) < seconds * Stopwatch.Frequency);
+        } while ((ticks = Stopwatch.GetTimestamp() - start) < seconds * Stopwatch.Frequency);
         return ticks * 1e9 / Stopwatch.Frequency / passes / work.Items;
     }
 }

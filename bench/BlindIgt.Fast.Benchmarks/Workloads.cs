@@ -5,60 +5,110 @@ internal static class Workloads
 {
     public static double[] Normals(int count, int seed)
     {
-        (double[] values, var random) = (new double[count], new RandomSource(seed));
+        double[] values = new double[count];
+        var random = new RandomSource(seed);
         Draw.Normals(ref random, values);
         return values;
     }
 
-    public static Work BatchOfOneGame(FitInputs inputs) => Batch([.. inputs.Samples.Select(_ => inputs.Game)], inputs.Samples, shared: true);
+    public static Work BatchOfOneGame(FitInputs inputs) =>
+        Batch([.. inputs.Samples.Select(_ => inputs.Game)], inputs.Samples, shared: true);
 
     public static Work BatchOfManyGames(int actions, int features, int count)
     {
         FitInputs[] inputs = [.. Enumerable.Range(1, count).Select(seed => new FitInputs(actions, features, 1, seed))];
-        return Batch([.. inputs.Select(input => input.Game)], [.. inputs.Select(input => input.Samples[0])], shared: false);
+        return Batch(
+            [.. inputs.Select(input => input.Game)],
+            [.. inputs.Select(input => input.Samples[0])],
+            shared: false
+        );
     }
 
     public static Work ColdQre(int actions, double temperature, int count, bool batch = false)
     {
         int cells = actions * actions;
-        (double[] payoffs, double[] rows, double[] columns, var results) = (Normals(count * cells, 1), new double[count * actions], new double[count * actions], new SolveSummary[count]);
-        (var solver, var batchSolver) = (new QreSolver(actions, actions), new QreBatchSolver(actions, actions));
-        Action pass = batch ? () => batchSolver.Solve(payoffs, temperature, rows, columns, results) : () =>
-        {
-            for (int i = 0; i < count; i++)
+        double[] payoffs = Normals(count * cells, 1);
+        double[] rows = new double[count * actions];
+        double[] columns = new double[count * actions];
+        var results = new SolveSummary[count];
+        var solver = new QreSolver(actions, actions);
+        var batchSolver = new QreBatchSolver(actions, actions);
+        Action pass = batch
+            ? () => batchSolver.Solve(payoffs, temperature, rows, columns, results)
+            : () =>
             {
-                results[i] = solver.Solve(payoffs.AsSpan(i * cells, cells), temperature, rows.AsSpan(i * actions, actions), columns.AsSpan(i * actions, actions));
-            }
-        };
+                for (int i = 0; i < count; i++)
+                {
+                    results[i] = solver.Solve(
+                        payoffs.AsSpan(i * cells, cells),
+                        temperature,
+                        rows.AsSpan(i * actions, actions),
+                        columns.AsSpan(i * actions, actions)
+                    );
+                }
+            };
         pass();
         Array.ForEach(results, result => Timing.Require(result.Status));
 
         // Each player's strategy must be the logit response to the other's.
         double[] Response(Func<int, int, int, double> payoff, double[] other) =>
-        [
-            .. Enumerable.Range(0, count).SelectMany(i =>
-            {
-                double[] logits = [.. Enumerable.Range(0, actions).Select(own => Enumerable.Range(0, actions).Sum(b => payoff(i, own, b) * other[(i * actions) + b]) / temperature)];
-                double[] weights = [.. logits.Select(logit => Math.Exp(logit - logits.Max()))];
-                return weights.Select(weight => weight / weights.Sum());
-            }),
-        ];
-        Timing.Agree("the QRE's rows", Response((i, a, b) => payoffs[(i * cells) + (a * actions) + b], columns), rows, 1e-7);
-        Timing.Agree("the QRE's columns", Response((i, b, a) => -payoffs[(i * cells) + (a * actions) + b], rows), columns, 1e-7);
+            [
+                .. Enumerable
+                    .Range(0, count)
+                    .SelectMany(i =>
+                    {
+                        double[] logits =
+                        [
+                            .. Enumerable
+                                .Range(0, actions)
+                                .Select(own =>
+                                    Enumerable.Range(0, actions).Sum(b => payoff(i, own, b) * other[(i * actions) + b])
+                                    / temperature
+                                ),
+                        ];
+                        double[] weights = [.. logits.Select(logit => Math.Exp(logit - logits.Max()))];
+                        return weights.Select(weight => weight / weights.Sum());
+                    }),
+            ];
+        Timing.Agree(
+            "the QRE's rows",
+            Response((i, a, b) => payoffs[(i * cells) + (a * actions) + b], columns),
+            rows,
+            1e-7
+        );
+        Timing.Agree(
+            "the QRE's columns",
+            Response((i, b, a) => -payoffs[(i * cells) + (a * actions) + b], rows),
+            columns,
+            1e-7
+        );
         return new(pass, count);
     }
 
     /// <summary>Cold fits of many games, since the cost of a search depends on the game.</summary>
     public static Work Likelihood(int actions, int features, int games, long playsPerAction = 1000)
     {
-        Work[] each = [.. Enumerable.Range(1, games).Select(seed => new FitInputs(actions, features, 4, seed, playsPerAction)).Select(inputs => inputs.OneAtATime(new MleEstimator(inputs.Game)))];
+        Work[] each =
+        [
+            .. Enumerable
+                .Range(1, games)
+                .Select(seed => new FitInputs(actions, features, 4, seed, playsPerAction))
+                .Select(inputs => inputs.OneAtATime(new MleEstimator(inputs.Game))),
+        ];
         return new(() => Array.ForEach(each, work => work.Pass()), each.Sum(work => work.Items));
     }
 
     /// <summary>Whole sweeps, so the cost of setting one up and of keeping its totals is in the figure.</summary>
     public static Work SweepTrials(int actions, int features, int trials, int threads = 1)
     {
-        var setting = new RecoverySetting { Rows = actions, Columns = actions, Features = features, Samples = 1000L * actions, Methods = [Method.Nls] };
+        var setting = new RecoverySetting
+        {
+            Rows = actions,
+            Columns = actions,
+            Features = features,
+            Samples = 1000L * actions,
+            Methods = [Method.Nls],
+        };
         return new(
             () =>
             {
@@ -66,15 +116,25 @@ internal static class Workloads
                 sweep.Run(_ => setting.CreateTrial(), threads);
                 Timing.Agree("the sweep's count of trials", [trials], [sweep.Totals(0, 0).Count(Status.Ok)]);
             },
-            trials);
+            trials
+        );
     }
 
     private static Work Batch(FeatureGame[] games, PlayCounts[] samples, bool shared)
     {
-        (var estimator, double[] thetas, var fits, Scale scale) = (new NlsBatchEstimator(games[0]), new double[samples.Length * games[0].FeatureCount], new FitSummary[samples.Length], Scale.Norm(1));
-        Action pass = shared ? () => estimator.Fit(samples, scale, thetas, fits) : () => estimator.Fit(games, samples, scale, thetas, fits);
+        var estimator = new NlsBatchEstimator(games[0]);
+        double[] thetas = new double[samples.Length * games[0].FeatureCount];
+        var fits = new FitSummary[samples.Length];
+        Scale scale = Scale.Norm(1);
+        Action pass = shared
+            ? () => estimator.Fit(samples, scale, thetas, fits)
+            : () => estimator.Fit(games, samples, scale, thetas, fits);
         pass();
-        Timing.Agree("the batch", [.. games.Zip(samples).SelectMany(pair => new NlsEstimator(pair.First).Fit(pair.Second, scale).Theta)], thetas);
+        Timing.Agree(
+            "the batch",
+            [.. games.Zip(samples).SelectMany(pair => new NlsEstimator(pair.First).Fit(pair.Second, scale).Theta)],
+            thetas
+        );
         return new(pass, samples.Length);
     }
 }

@@ -22,10 +22,14 @@ internal static class Program
     private static readonly (string Name, string Summary, Func<Flags, IVerb> Declare)[] _verbs =
     [
         ("fit", "Estimate the weights and the temperature from observed play.", flags => new FitCommand(flags)),
-        ("solve", "Find the logit equilibrium at a temperature, or trace it over a range.", flags => new SolveCommand(flags)),
+        ("solve", "Find the logit equilibrium at a temperature, or trace it over a range.", flags => new SolveCommand(
+            flags
+        )),
         ("simulate", "Draw plays from the equilibrium.", flags => new SimulateCommand(flags)),
         ("plan", "Say how many plays a study of a game needs.", flags => new PlanCommand(flags)),
-        ("sweep", "Run a Monte Carlo sweep, or one shard of it. Run it again to resume.", flags => new SweepCommand(flags)),
+        ("sweep", "Run a Monte Carlo sweep, or one shard of it. Run it again to resume.", flags => new SweepCommand(
+            flags
+        )),
         ("merge", "Join the shards of a sweep.", flags => new MergeCommand(flags)),
         ("slurm", "Submit a sweep to Slurm, as an array of shards and a merge.", flags => new SlurmCommand(flags)),
         ("paper", "Rerun the paper's experiments.", flags => new PaperCommand(flags)),
@@ -34,7 +38,9 @@ internal static class Program
 
     public static int Run(string[] args, Terminal terminal)
     {
-        var root = new RootCommand("Recovers what the players of a zero-sum game value, and how noisy they are, from their play.");
+        var root = new RootCommand(
+            "Recovers what the players of a zero-sum game value, and how noisy they are, from their play."
+        );
         foreach ((string name, string summary, Func<Flags, IVerb> declare) in _verbs)
         {
             var command = new Command(name, summary);
@@ -49,22 +55,45 @@ internal static class Program
         }
 
         // A label may start with @, so that must not name a response file.
-        ParseResult parsed = root.Parse(args.Length > 0 ? args : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = root.Parse(
+            args.Length > 0 ? args : ["--help"],
+            new ParserConfiguration { ResponseFileTokenReplacer = null }
+        );
         try
         {
             if (parsed.Errors.Count > 0)
             {
                 string command = parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ";
-                throw new InputException($"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See: blindigt {command}--help");
+                throw new InputException(
+                    $"{string.Join(" ", parsed.Errors.Select(error => error.Message).Distinct())} See: blindigt {command}--help"
+                );
             }
 
-            int code = parsed.Invoke(new InvocationConfiguration { Output = terminal.Out, Error = terminal.Error, EnableDefaultExceptionHandler = false });
+            int code = parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = terminal.Out,
+                    Error = terminal.Error,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
             terminal.Out.Flush();
             return args.Length > 0 ? code : (int)Exit.BadInput;
         }
-        catch (Exception error) when (error is InputException or NotConvergedException or ArgumentException or IOException or UnauthorizedAccessException or OutOfMemoryException)
+        catch (Exception error)
+            when (error
+                    is InputException
+                        or NotConvergedException
+                        or ArgumentException
+                        or IOException
+                        or UnauthorizedAccessException
+                        or OutOfMemoryException
+            )
         {
-            terminal.Say("error: " + (error is OutOfMemoryException ? "This needs more memory than the machine has." : error.Message));
+            terminal.Say(
+                "error: "
+                    + (error is OutOfMemoryException ? "This needs more memory than the machine has." : error.Message)
+            );
             return (int)(error is NotConvergedException ? Exit.NotConverged : Exit.BadInput);
         }
     }
@@ -74,6 +103,13 @@ internal static class Program
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         var utf8 = new UTF8Encoding(false);
         Console.OutputEncoding = utf8;
-        return Run(args, new Terminal(new StreamWriter(Console.OpenStandardOutput(), utf8), Console.Error, IsInteractive: !Console.IsErrorRedirected));
+        return Run(
+            args,
+            new Terminal(
+                new StreamWriter(Console.OpenStandardOutput(), utf8),
+                Console.Error,
+                IsInteractive: !Console.IsErrorRedirected
+            )
+        );
     }
 }

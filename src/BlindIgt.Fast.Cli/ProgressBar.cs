@@ -16,9 +16,11 @@ internal sealed class ProgressBar(Terminal terminal, string label, double alread
         if (terminal.IsInteractive && seconds >= _nextDraw && share > alreadyDone && share <= 1)
         {
             long left = (long)Math.Ceiling(seconds * (1 - share) / (share - alreadyDone));
-            string line = $"{label} [{new string('#', (int)(share * Width)),-Width}] {share * 100,3:F0}%  {left / 3600}:{left / 60 % 60:D2}:{left % 60:D2} left";
+            string line =
+                $"{label} [{new string('#', (int)(share * Width)), -Width}] {share * 100, 3:F0}%  {left / 3600}:{left / 60 % 60:D2}:{left % 60:D2} left";
             terminal.Error.Write("\r" + line.PadRight(_drawn));
-            (_drawn, _nextDraw) = (line.Length, seconds + 0.2);
+            _drawn = line.Length;
+            _nextDraw = seconds + 0.2;
         }
     }
 

@@ -4,14 +4,30 @@ internal sealed class FitCommand(Flags flags) : IVerb
 {
     private readonly PlayFlags _data = new(flags);
     private readonly Flag<Method?> _method = flags.FitMethod();
-    private readonly Flag<double?> _norm = flags.Positive("--norm", "C", "Scale: the weights have this length. The default is 1, except that a single feature's weight is fixed at 1.");
-    private readonly Flag<double?> _temperature = flags.Positive("--temperature", "T", "Scale: the temperature is known.");
+    private readonly Flag<double?> _norm = flags.Positive(
+        "--norm",
+        "C",
+        "Scale: the weights have this length. The default is 1, except that a single feature's weight is fixed at 1."
+    );
+    private readonly Flag<double?> _temperature = flags.Positive(
+        "--temperature",
+        "T",
+        "Scale: the temperature is known."
+    );
     private readonly Flag<string?> _fix = flags.Text("--fix", "NAME=VALUE", "Scale: one weight is known.");
-    private readonly Flag<double?> _pseudoCount = flags.Positive("--pseudo-count", "0.5", "What NLS adds to a player's counts in a state where one of them is zero.");
+    private readonly Flag<double?> _pseudoCount = flags.Positive(
+        "--pseudo-count",
+        "0.5",
+        "What NLS adds to a player's counts in a state where one of them is zero."
+    );
     private readonly Flag<double?> _level = flags.Level();
     private readonly InferenceFlags _inference = new(flags);
     private readonly Flag<bool> _json = flags.Json();
-    private readonly Flag<string?> _report = flags.Output("--report", "F.html", "Also write a self-contained page with plots.");
+    private readonly Flag<string?> _report = flags.Output(
+        "--report",
+        "F.html",
+        "Also write a self-contained page with plots."
+    );
 
     public Exit Run(Terminal terminal)
     {
@@ -19,7 +35,9 @@ internal sealed class FitCommand(Flags flags) : IVerb
         Flag.Exclusive(_norm, _temperature, _fix);
         if (_pseudoCount.IsGiven && method != Method.Nls)
         {
-            throw new InputException("--pseudo-count needs --method nls. Maximum likelihood takes zero counts as they are.");
+            throw new InputException(
+                "--pseudo-count needs --method nls. Maximum likelihood takes zero counts as they are."
+            );
         }
 
         _inference.Check();
@@ -31,7 +49,16 @@ internal sealed class FitCommand(Flags flags) : IVerb
             nls.PseudoCount = pseudoCount;
         }
 
-        FitResult fit = _inference.AddTo(new FitResult(plays, method, scale, dynamics, new FitReport(estimator, plays.Counts, scale.Scale, _level.Value ?? 0.95)), warnings);
+        FitResult fit = _inference.AddTo(
+            new FitResult(
+                plays,
+                method,
+                scale,
+                dynamics,
+                new FitReport(estimator, plays.Counts, scale.Scale, _level.Value ?? 0.95)
+            ),
+            warnings
+        );
         warnings.AddRange(FitWarnings.Of(fit));
         if (_json.Value)
         {
@@ -45,17 +72,46 @@ internal sealed class FitCommand(Flags flags) : IVerb
         terminal.Warn(warnings);
         if (_report.Value is string path)
         {
-            OutputFile.Write(path, page => HtmlReport.Write(page, $"Logit equilibrium fit: {_data.PlaysName}", warnings, FitSections.Of(fit, withProfile: true)));
+            OutputFile.Write(path, page =>
+                HtmlReport.Write(
+                    page,
+                    $"Logit equilibrium fit: {_data.PlaysName}",
+                    warnings,
+                    FitSections.Of(fit, withProfile: true)
+                )
+            );
         }
 
         return fit.Summary.Status == Status.NotConverged ? Exit.NotConverged : Exit.Answer;
     }
 
-    private ChosenScale ChooseScale(Labels features) =>
-        _temperature.Value is double temperature ? ChosenScale.Temperature(temperature)
-        : _fix.Value is string text ? (NamedValues.Parse(_fix.Name, text) is [(string name, double weight)] && Math.Abs(weight) >= 1 / Limits.MaxMagnitude
-            ? ChosenScale.Weight(features, NamedValues.Feature(_fix.Name, name, features), weight)
-            : throw new InputException($"--fix takes one weight that is not 0, but was given {Words.Quote(text)}."))
-        : features.Count == 1 && !_norm.IsGiven ? ChosenScale.Weight(features, 0, 1)
-        : ChosenScale.Norm(_norm.Value ?? 1);
+    private ChosenScale ChooseScale(Labels features)
+    {
+        if (_temperature.Value is double temperature)
+        {
+            return ChosenScale.Temperature(temperature);
+        }
+
+        if (_fix.Value is string text)
+        {
+            if (
+                !(
+                    NamedValues.Parse(_fix.Name, text) is [(string name, double weight)]
+                    && Math.Abs(weight) >= 1 / Limits.MaxMagnitude
+                )
+            )
+            {
+                throw new InputException($"--fix takes one weight that is not 0, but was given {Words.Quote(text)}.");
+            }
+
+            return ChosenScale.Weight(features, NamedValues.Feature(_fix.Name, name, features), weight);
+        }
+
+        if (features.Count == 1 && !_norm.IsGiven)
+        {
+            return ChosenScale.Weight(features, 0, 1);
+        }
+
+        return ChosenScale.Norm(_norm.Value ?? 1);
+    }
 }

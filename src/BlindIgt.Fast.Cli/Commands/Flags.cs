@@ -40,26 +40,57 @@ internal sealed class Flag<T>(string name, T initial) : Flag(name)
 internal sealed class Flags(Command command)
 {
     private readonly List<Action<ParseResult>> _readers = [];
-    private readonly List<Flag<string?>> _inputs = [], _outputs = [];
+    private readonly List<Flag<string?>> _inputs = [];
+    private readonly List<Flag<string?>> _outputs = [];
 
-    public static double ParseNumber(string name, string text, Func<double, bool> allowed, string expected) =>
-        NumberText.TryParsePlain(text, out double value) && allowed(value) ? value : throw new InputException($"{name} must be {expected}, but is {Words.Quote(text)}.");
+    public static double ParseNumber(string name, string text, Func<double, bool> allowed, string expected)
+    {
+        if (!(NumberText.TryParsePlain(text, out double value) && allowed(value)))
+        {
+            throw new InputException($"{name} must be {expected}, but is {Words.Quote(text)}.");
+        }
+
+        return value;
+    }
 
     public static double ParsePositive(string name, string text) =>
-        ParseNumber(name, text, value => value >= 1 / Limits.MaxMagnitude && value <= Limits.MaxMagnitude, "a positive number from 1e-150 to 1e150");
+        ParseNumber(
+            name,
+            text,
+            value => value >= 1 / Limits.MaxMagnitude && value <= Limits.MaxMagnitude,
+            "a positive number from 1e-150 to 1e150"
+        );
 
-    public static long ParseWhole(string name, string text, long least, long most) =>
-        decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value) && decimal.IsInteger(value) && value >= least && value <= most
-            ? (long)value
-            : throw new InputException($"{name} must be a whole number from {least:N0} to {most:N0}, but is {Words.Quote(text)}.");
+    public static long ParseWhole(string name, string text, long least, long most)
+    {
+        if (
+            !(
+                decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value)
+                && decimal.IsInteger(value)
+                && value >= least
+                && value <= most
+            )
+        )
+        {
+            throw new InputException(
+                $"{name} must be a whole number from {least:N0} to {most:N0}, but is {Words.Quote(text)}."
+            );
+        }
+
+        return (long)value;
+    }
 
     public void Read(ParseResult given)
     {
         _readers.ForEach(read => read(given));
-        static string? Target(Flag<string?> file) => file.Value is null ? null : OutputFile.Resolve(Table.SplitSheet(file.Value).File);
+        static string? Target(Flag<string?> file) =>
+            file.Value is null ? null : OutputFile.Resolve(Table.SplitSheet(file.Value).File);
         foreach (Flag<string?> output in _outputs.Where(output => output.IsGiven))
         {
-            if (_inputs.Concat(_outputs).FirstOrDefault(other => other != output && Target(other) == Target(output)) is Flag same)
+            if (
+                _inputs.Concat(_outputs).FirstOrDefault(other => other != output && Target(other) == Target(output))
+                is Flag same
+            )
             {
                 throw new InputException($"{output.Name} would overwrite the file of {same.Name}, {output.Value}.");
             }
@@ -68,35 +99,58 @@ internal sealed class Flags(Command command)
 
     public Flag<bool> Switch(string name, string help)
     {
-        (var option, var flag) = (new Option<bool>(name) { Description = help, Arity = ArgumentArity.Zero }, new Flag<bool>(name, false));
+        var option = new Option<bool>(name) { Description = help, Arity = ArgumentArity.Zero };
+        var flag = new Flag<bool>(name, false);
         command.Add(option);
         _readers.Add(given => flag.IsGiven = flag.Value = given.GetValue(option));
         return flag;
     }
 
-    public Flag<string?> Text(string name, string valueName, string help, bool required = false) => One<string?>(name, valueName, help, text => text, required);
+    public Flag<string?> Text(string name, string valueName, string help, bool required = false) =>
+        One<string?>(name, valueName, help, text => text, required);
 
-    public Flag<string?> Input(string name, string help, bool required = false) => Keep(_inputs, Text(name, "FILE", help, required));
+    public Flag<string?> Input(string name, string help, bool required = false) =>
+        Keep(_inputs, Text(name, "FILE", help, required));
 
-    public Flag<string?> Output(string name, string valueName, string help, bool required = false) => Keep(_outputs, Text(name, valueName, help, required));
+    public Flag<string?> Output(string name, string valueName, string help, bool required = false) =>
+        Keep(_outputs, Text(name, valueName, help, required));
 
-    public Flag<double?> Positive(string name, string valueName, string help) => One<double?>(name, valueName, help, text => ParsePositive(name, text));
+    public Flag<double?> Positive(string name, string valueName, string help) =>
+        One<double?>(name, valueName, help, text => ParsePositive(name, text));
 
-    public Flag<double?> Number(string name, string valueName, string help, Func<double, bool> allowed, string expected) =>
-        One<double?>(name, valueName, help, text => ParseNumber(name, text, allowed, expected));
+    public Flag<double?> Number(
+        string name,
+        string valueName,
+        string help,
+        Func<double, bool> allowed,
+        string expected
+    ) => One<double?>(name, valueName, help, text => ParseNumber(name, text, allowed, expected));
 
-    public Flag<long?> Whole(string name, string valueName, string help, long least, long most, bool required = false) =>
-        One<long?>(name, valueName, help, text => ParseWhole(name, text, least, most), required);
+    public Flag<long?> Whole(
+        string name,
+        string valueName,
+        string help,
+        long least,
+        long most,
+        bool required = false
+    ) => One<long?>(name, valueName, help, text => ParseWhole(name, text, least, most), required);
 
-    public Flag<T?> Choice<T>(string name, string help, params (string Word, T Value)[] choices) where T : struct =>
-        One<T?>(name, string.Join('|', choices.Select(choice => choice.Word)), help, text => choices.Where(choice => choice.Word.Equals(text, StringComparison.OrdinalIgnoreCase)).ToArray() is [var match]
-            ? match.Value
-            : throw new InputException($"{name} must be one of {Words.List(choices.Select(choice => choice.Word))}, but is {Words.Quote(text)}."));
+    public Flag<T?> Choice<T>(string name, string help, params (string Word, T Value)[] choices)
+        where T : struct =>
+        One<T?>(name, string.Join('|', choices.Select(choice => choice.Word)), help, text =>
+            choices.Where(choice => choice.Word.Equals(text, StringComparison.OrdinalIgnoreCase)).ToArray()
+                is [var match]
+                ? match.Value
+                : throw new InputException(
+                    $"{name} must be one of {Words.List(choices.Select(choice => choice.Word))}, but is {Words.Quote(text)}."
+                )
+        );
 
     /// <summary>A flag that may be repeated.</summary>
     public Flag<string[]> Many(string name, string valueName, string help)
     {
-        (var option, var flag) = (new Option<string[]>(name) { Description = help, HelpName = valueName }, new Flag<string[]>(name, []));
+        var option = new Option<string[]>(name) { Description = help, HelpName = valueName };
+        var flag = new Flag<string[]>(name, []);
         command.Add(option);
         _readers.Add(given => flag.IsGiven = (flag.Value = given.GetValue(option) ?? []).Length > 0);
         return flag;
@@ -106,7 +160,11 @@ internal sealed class Flags(Command command)
     public Flag<T?> Operand<T>(string name, string help)
         where T : class
     {
-        var argument = new Argument<T>(name) { Description = help, Arity = typeof(T).IsArray ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne };
+        var argument = new Argument<T>(name)
+        {
+            Description = help,
+            Arity = typeof(T).IsArray ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne,
+        };
         var flag = new Flag<T?>(name, null);
         command.Add(argument);
         _readers.Add(given => flag.Value = given.GetRequiredValue(argument));
@@ -121,13 +179,25 @@ internal sealed class Flags(Command command)
 
     private Flag<T?> One<T>(string name, string valueName, string help, Func<string, T?> parse, bool required = false)
     {
-        (var option, var flag) = (new Option<string>(name) { Description = help, HelpName = valueName, Required = required }, new Flag<T?>(name, default));
+        var option = new Option<string>(name)
+        {
+            Description = help,
+            HelpName = valueName,
+            Required = required,
+        };
+        var flag = new Flag<T?>(name, default);
         command.Add(option);
         _readers.Add(given =>
         {
             if (given.GetValue(option) is string text)
             {
-                (flag.IsGiven, flag.Value) = (true, string.IsNullOrWhiteSpace(text) ? throw new InputException($"{name} is empty.") : parse(text));
+                flag.IsGiven = true;
+                if (string.IsNullOrWhiteSpace(text))
+                {
+                    throw new InputException($"{name} is empty.");
+                }
+
+                flag.Value = parse(text);
             }
         });
         return flag;

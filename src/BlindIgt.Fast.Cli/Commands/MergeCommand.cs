@@ -19,9 +19,20 @@ internal sealed class MergeCommand(Flags flags) : IVerb
         return Exit.Answer;
     }
 
-    private static string[] ShardsIn(string folder) => !Directory.Exists(folder) ? throw new InputException($"{folder}: there is no such folder.")
-        : new SweepFolder(folder).Shards is [_, ..] shards ? shards
-        : throw new InputException($"{folder}: there are no shards in this folder.");
+    private static string[] ShardsIn(string folder)
+    {
+        if (!Directory.Exists(folder))
+        {
+            throw new InputException($"{folder}: there is no such folder.");
+        }
+
+        if (new SweepFolder(folder).Shards is not [_, ..] shards)
+        {
+            throw new InputException($"{folder}: there are no shards in this folder.");
+        }
+
+        return shards;
+    }
 
     // One shard is in memory at a time. Every fault is gathered, so that one message says all that is left to do.
     private static IEnumerable<Sweep> Checked(string[] files, Checkpoint first, SortedSet<int> widths)
@@ -33,10 +44,15 @@ internal sealed class MergeCommand(Flags flags) : IVerb
         {
             Checkpoint shard = Checkpoint.Load(file);
             SweepPlan plan = shard.Sweep.Plan;
-            string? fault = first.Spec.Difference(shard.Spec) is string part ? $"{file} is from another spec than {files[0]}: it has a different {part}"
-                : plan.ShardCount != count ? $"{file} is one of {plan.ShardCount:N0} shards, but {files[0]} is one of {count:N0}"
-                : !seen.TryAdd(plan.Shard, file) ? $"shard {plan.Shard}/{count} is repeated, in {seen[plan.Shard]} and {file}"
-                : !shard.Sweep.IsFinished ? $"shard {plan.Shard}/{count} is unfinished ({file} is at {Math.Floor(shard.Sweep.Progress * 100)}%)"
+            string? fault =
+                first.Spec.Difference(shard.Spec) is string part
+                    ? $"{file} is from another spec than {files[0]}: it has a different {part}"
+                : plan.ShardCount != count
+                    ? $"{file} is one of {plan.ShardCount:N0} shards, but {files[0]} is one of {count:N0}"
+                : !seen.TryAdd(plan.Shard, file)
+                    ? $"shard {plan.Shard}/{count} is repeated, in {seen[plan.Shard]} and {file}"
+                : !shard.Sweep.IsFinished
+                    ? $"shard {plan.Shard}/{count} is unfinished ({file} is at {Math.Floor(shard.Sweep.Progress * 100)}%)"
                 : null;
             widths.UnionWith(shard.SimdWidths);
             if (fault is null)
@@ -49,7 +65,9 @@ internal sealed class MergeCommand(Flags flags) : IVerb
             }
         }
 
-        faults.AddRange(Enumerable.Range(0, count).Except(seen.Keys).Select(index => $"shard {index}/{count} is missing"));
+        faults.AddRange(
+            Enumerable.Range(0, count).Except(seen.Keys).Select(index => $"shard {index}/{count} is missing")
+        );
         if (faults.Count > 0)
         {
             throw new InputException($"Nothing was merged: {Words.List(faults, 20, "; ")}.");

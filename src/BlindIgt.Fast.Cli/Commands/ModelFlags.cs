@@ -1,20 +1,44 @@
 namespace BlindIgt.Fast.Cli;
 
 /// <summary>A game with known weights, ready to solve.</summary>
-internal sealed record KnownModel(LabelledGame Game, double[] Weights, double[] Rewards, Transition[] Moves, Dynamics? Dynamics, List<string> Warnings)
+internal sealed record KnownModel(
+    LabelledGame Game,
+    double[] Weights,
+    double[] Rewards,
+    Transition[] Moves,
+    Dynamics? Dynamics,
+    List<string> Warnings
+)
 {
-    public GameSolver Solver { get; } = Dynamics is null ? new(Game.Game) : new(Game.Game, Dynamics.Transitions, Dynamics.Discount);
+    public GameSolver Solver { get; } =
+        Dynamics is null ? new(Game.Game) : new(Game.Game, Dynamics.Transitions, Dynamics.Discount);
 
     /// <summary>The equilibrium, for a command that can do nothing without it.</summary>
-    public Policies Solved(double temperature) => Solver.Solve(Rewards, temperature).Status == Status.Ok ? Solver.Policies : throw new NotConvergedException(temperature);
+    public Policies Solved(double temperature)
+    {
+        if (Solver.Solve(Rewards, temperature).Status != Status.Ok)
+        {
+            throw new NotConvergedException(temperature);
+        }
+
+        return Solver.Policies;
+    }
 }
 
 /// <summary>The flags that <c>solve</c>, <c>simulate</c> and <c>plan</c> share.</summary>
 internal sealed class ModelFlags(Flags flags)
 {
     private readonly Flag<string?> _game = flags.Game(required: true);
-    private readonly Flag<string[]> _weights = flags.Many("--weights", "NAME=VALUE,...", "Each feature's weight. A single feature's is 1 unless given.");
-    private readonly Flag<double?> _temperature = flags.Positive("--temperature", "T", "How noisy the players are, in the payoffs' units.");
+    private readonly Flag<string[]> _weights = flags.Many(
+        "--weights",
+        "NAME=VALUE,...",
+        "Each feature's weight. A single feature's is 1 unless given."
+    );
+    private readonly Flag<double?> _temperature = flags.Positive(
+        "--temperature",
+        "T",
+        "How noisy the players are, in the payoffs' units."
+    );
     private readonly Flag<double?> _lambda = flags.Positive("--lambda", "L", "1 / temperature.");
     private readonly Flag<double?> _discount = flags.Discount();
     private readonly Flag<string?> _transitions = flags.TransitionsFile();
@@ -22,7 +46,8 @@ internal sealed class ModelFlags(Flags flags)
 
     public Flag Transitions => _transitions;
 
-    public double Temperature => _temperature.Value ?? 1 / _lambda.Value ?? throw new InputException("Give --temperature or --lambda.");
+    public double Temperature =>
+        _temperature.Value ?? 1 / _lambda.Value ?? throw new InputException("Give --temperature or --lambda.");
 
     public double Lambda => _lambda.Value ?? 1 / Temperature;
 
@@ -36,10 +61,17 @@ internal sealed class ModelFlags(Flags flags)
         _transitions.IsNeededBy(_discount);
         var reading = new Reading(terminal, _decimal.Value);
         LabelledGame game = GameFile.Read(_game.Value!, reading);
-        double[] weights = NamedValues.Weights(_weights.Name, NamedValues.Parse(_weights.Name, _weights.Value), game.Features), rewards = new double[game.Game.PairCount];
+        double[] weights = NamedValues.Weights(
+            _weights.Name,
+            NamedValues.Parse(_weights.Name, _weights.Value),
+            game.Features
+        );
+        double[] rewards = new double[game.Game.PairCount];
         game.Game.Payoffs(weights, rewards);
         Transition[] moves = _transitions.Value is string path ? TransitionsFile.Read(path, game, reading) : [];
-        Dynamics? dynamics = _discount.Value is double discount ? Dynamics.Checked(game, new(game.Game, moves), discount, FeatureKind.Reward) : null;
+        Dynamics? dynamics = _discount.Value is double discount
+            ? Dynamics.Checked(game, new(game.Game, moves), discount, FeatureKind.Reward)
+            : null;
         terminal.Warn(reading.Warnings);
         return new(game, weights, rewards, moves, dynamics, reading.Warnings);
     }

@@ -12,27 +12,50 @@ internal static class NamedValues
             foreach (string piece in text.Split(','))
             {
                 pending = pending is null ? piece : $"{pending},{piece}";
-                if (pending.LastIndexOf('=') is > 0 and int sign && NumberText.TryParsePlain(pending.AsSpan(sign + 1), out double value) && Math.Abs(value) <= Limits.MaxMagnitude)
+                if (
+                    pending.LastIndexOf('=') is > 0 and int sign
+                    && NumberText.TryParsePlain(pending.AsSpan(sign + 1), out double value)
+                    && Math.Abs(value) <= Limits.MaxMagnitude
+                )
                 {
                     string name = pending[..sign].Trim();
-                    pairs.Add(pairs.Exists(pair => pair.Name == name) ? throw new InputException($"{flag} gives {Words.Quote(name)} twice.") : (name, value));
+                    pairs.Add(
+                        pairs.Exists(pair => pair.Name == name)
+                            ? throw new InputException($"{flag} gives {Words.Quote(name)} twice.")
+                            : (name, value)
+                    );
                     pending = null;
                 }
             }
 
             if (pending is not null)
             {
-                throw new InputException($"{flag} takes NAME=VALUE, with a decimal point and with commas between the pairs. {Words.Quote(pending)} is not that.");
+                throw new InputException(
+                    $"{flag} takes NAME=VALUE, with a decimal point and with commas between the pairs. {Words.Quote(pending)} is not that."
+                );
             }
         }
 
         return pairs;
     }
 
-    public static int Feature(string flag, string name, Labels features) =>
-        (features.IndexOf(name) is not Labels.None and int exact ? exact : features.IndexLoosely(name)) is not Labels.None and int index
-            ? index
-            : throw new InputException($"{flag} names {Words.Quote(name)}, but the game's features are {Words.Quoted(features, 30)}.");
+    public static int Feature(string flag, string name, Labels features)
+    {
+        if (
+            !(
+                (features.IndexOf(name) is not Labels.None and int exact ? exact : features.IndexLoosely(name))
+                is not Labels.None
+                    and int index
+            )
+        )
+        {
+            throw new InputException(
+                $"{flag} names {Words.Quote(name)}, but the game's features are {Words.Quoted(features, 30)}."
+            );
+        }
+
+        return index;
+    }
 
     /// <summary>A weight for every feature. None is assumed, except that a single feature's is 1.</summary>
     public static double[] Weights(string flag, IReadOnlyList<(string Name, double Value)> given, Labels features)
@@ -41,11 +64,21 @@ internal static class NamedValues
         foreach ((string name, double value) in given)
         {
             int index = Feature(flag, name, features);
-            weights[index] = weights[index] is null ? value : throw new InputException($"{flag} gives {Words.Quote(features[index])} twice.");
+            if (weights[index] is not null)
+            {
+                throw new InputException($"{flag} gives {Words.Quote(features[index])} twice.");
+            }
+
+            weights[index] = value;
         }
 
-        return weights.Contains(null)
-            ? throw new InputException($"{flag} needs a weight for {Words.Quoted(features.Where((_, k) => weights[k] is null), 30)}. Give 0 to leave a feature out.")
-            : [.. weights.OfType<double>()];
+        if (weights.Contains(null))
+        {
+            throw new InputException(
+                $"{flag} needs a weight for {Words.Quoted(features.Where((_, k) => weights[k] is null), 30)}. Give 0 to leave a feature out."
+            );
+        }
+
+        return [.. weights.OfType<double>()];
     }
 }

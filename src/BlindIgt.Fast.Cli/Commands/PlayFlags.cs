@@ -4,25 +4,76 @@ namespace BlindIgt.Fast.Cli;
 internal sealed class PlayFlags(Flags flags)
 {
     private readonly Flag<string?> _game = flags.Game(required: false);
-    private readonly Flag<string?> _plays = flags.Input("--plays", "The plays, as CSV or .xlsx: state (if the game has it), row, col, and optionally count and next_state.", required: true);
-    private readonly Flag<string?> _row = flags.Text("--row-column", "NAME", "The column of the row player's action. That player maximises.");
-    private readonly Flag<string?> _column = flags.Text("--col-column", "NAME", "The column of the column player's action.");
-    private readonly Flag<string?> _outcome = flags.Text("--outcome-column", "NAME", "The column of the row player's outcome. Its means stand in for a game file.");
-    private readonly Flag<string[]> _outcomeValues = flags.Many("--outcome-values", "WORD=VALUE,...", "Numbers for outcomes that are written as words.");
-    private readonly Flag<string[]> _states = flags.Many("--state-column", "NAME", "The column of the state. Repeat it for a state made of several.");
-    private readonly Flag<string?> _count = flags.Text("--count-column", "NAME", "The column of each line's number of plays.");
-    private readonly Flag<bool> _matchCase = flags.Switch("--match-case", "Keep labels apart that differ only in case or by a final .0.");
+    private readonly Flag<string?> _plays = flags.Input(
+        "--plays",
+        "The plays, as CSV or .xlsx: state (if the game has it), row, col, and optionally count and next_state.",
+        required: true
+    );
+    private readonly Flag<string?> _row = flags.Text(
+        "--row-column",
+        "NAME",
+        "The column of the row player's action. That player maximises."
+    );
+    private readonly Flag<string?> _column = flags.Text(
+        "--col-column",
+        "NAME",
+        "The column of the column player's action."
+    );
+    private readonly Flag<string?> _outcome = flags.Text(
+        "--outcome-column",
+        "NAME",
+        "The column of the row player's outcome. Its means stand in for a game file."
+    );
+    private readonly Flag<string[]> _outcomeValues = flags.Many(
+        "--outcome-values",
+        "WORD=VALUE,...",
+        "Numbers for outcomes that are written as words."
+    );
+    private readonly Flag<string[]> _states = flags.Many(
+        "--state-column",
+        "NAME",
+        "The column of the state. Repeat it for a state made of several."
+    );
+    private readonly Flag<string?> _count = flags.Text(
+        "--count-column",
+        "NAME",
+        "The column of each line's number of plays."
+    );
+    private readonly Flag<bool> _matchCase = flags.Switch(
+        "--match-case",
+        "Keep labels apart that differ only in case or by a final .0."
+    );
     private readonly Flag<char?> _decimal = flags.DecimalMark();
     private readonly Flag<double?> _discount = flags.Discount();
     private readonly Flag<string?> _transitions = flags.TransitionsFile();
-    private readonly Flag<FeatureKind?> _features = flags.Choice("--features", "What the features describe: Q (the default) or the one-step reward.", ("q", FeatureKind.Q), ("reward", FeatureKind.Reward));
+    private readonly Flag<FeatureKind?> _features = flags.Choice(
+        "--features",
+        "What the features describe: Q (the default) or the one-step reward.",
+        ("q", FeatureKind.Q),
+        ("reward", FeatureKind.Reward)
+    );
     private readonly Flag<string?> _next = flags.Text("--next-state-column", "NAME", "The column of the next state.");
-    private readonly Flag<string[]> _episodes = flags.Many("--episode-column", "NAME", "The column of the episode, in place of next states. Repeat it if several name one.");
-    private readonly Flag<string?> _step = flags.Text("--step-column", "NAME", "The column of the step within the episode.");
-    private readonly Flag<bool> _openEnded = flags.Switch("--open-ended", "An episode's last line is where the record stops, not where the episode ends.");
+    private readonly Flag<string[]> _episodes = flags.Many(
+        "--episode-column",
+        "NAME",
+        "The column of the episode, in place of next states. Repeat it if several name one."
+    );
+    private readonly Flag<string?> _step = flags.Text(
+        "--step-column",
+        "NAME",
+        "The column of the step within the episode."
+    );
+    private readonly Flag<bool> _openEnded = flags.Switch(
+        "--open-ended",
+        "An episode's last line is where the record stops, not where the episode ends."
+    );
     private readonly Flag<Smoothing?> _smoothing = flags.Choice(
-        "--smoothing", "Estimated dynamics add one count to the next states seen from that state (the default), to all states as in the paper, or to none.",
-        ("seen", Smoothing.SeenSuccessors), ("all", Smoothing.AllStates), ("none", Smoothing.None));
+        "--smoothing",
+        "Estimated dynamics add one count to the next states seen from that state (the default), to all states as in the paper, or to none.",
+        ("seen", Smoothing.SeenSuccessors),
+        ("all", Smoothing.AllStates),
+        ("none", Smoothing.None)
+    );
 
     public string PlaysName => Path.GetFileName(_plays.Value!);
 
@@ -45,9 +96,19 @@ internal sealed class PlayFlags(Flags flags)
             OpenEnded = _openEnded.Value,
             MatchCase = _matchCase.Value,
         };
-        reading.Warnings.AddRange(_game.IsGiven && _outcome.IsGiven ? ["--outcome-column is not used, because --game gives the payoffs."] : []);
-        Plays plays = _game.Value is string game ? PlaysFile.Read(_plays.Value!, GameFile.Read(game, reading), names, reading) : RawLog.Read(_plays.Value!, names, reading);
-        return (plays, _discount.Value is double discount ? ReadDynamics(plays, discount, reading) : null, reading.Warnings);
+        if (_game.IsGiven && _outcome.IsGiven)
+        {
+            reading.Warnings.Add("--outcome-column is not used, because --game gives the payoffs.");
+        }
+
+        Plays plays = _game.Value is string game
+            ? PlaysFile.Read(_plays.Value!, GameFile.Read(game, reading), names, reading)
+            : RawLog.Read(_plays.Value!, names, reading);
+        return (
+            plays,
+            _discount.Value is double discount ? ReadDynamics(plays, discount, reading) : null,
+            reading.Warnings
+        );
     }
 
     private void Check()
@@ -75,10 +136,17 @@ internal sealed class PlayFlags(Flags flags)
             : new(plays.Moves!, _smoothing.Value ?? Smoothing.SeenSuccessors);
         if (!plays.Game.Pairs.Any(pair => transitions.IsKnown(pair.State, pair.Row, pair.Column)))
         {
-            throw new InputException($"{_plays.Value}: no line has both actions and a next state, so the dynamics cannot be estimated. Give them with --transitions.");
+            throw new InputException(
+                $"{_plays.Value}: no line has both actions and a next state, so the dynamics cannot be estimated. Give them with --transitions."
+            );
         }
 
         // A log's outcomes are one-step rewards.
-        return Dynamics.Checked(plays.Game, transitions, discount, _features.Value ?? (_game.IsGiven ? FeatureKind.Q : FeatureKind.Reward));
+        return Dynamics.Checked(
+            plays.Game,
+            transitions,
+            discount,
+            _features.Value ?? (_game.IsGiven ? FeatureKind.Q : FeatureKind.Reward)
+        );
     }
 }

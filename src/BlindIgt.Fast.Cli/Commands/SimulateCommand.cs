@@ -3,10 +3,32 @@ namespace BlindIgt.Fast.Cli;
 internal sealed class SimulateCommand(Flags flags) : IVerb
 {
     private readonly ModelFlags _model = new(flags);
-    private readonly Flag<long?> _samples = flags.Whole("--samples", "N", "Plays in each state. They are written as counts, so any number takes the same time.", 1, Limits.MaxSamples);
-    private readonly Flag<long?> _episodes = flags.Whole("--episodes", "N", "Play out this many trajectories instead, with a line for each step.", 1, 1_000_000_000);
-    private readonly Flag<string?> _start = flags.Text("--start", "STATE", "Where each episode starts. Default: the first state.");
-    private readonly Flag<long?> _maxSteps = flags.Whole("--max-steps", "N", "Stop recording an episode after this many steps. Default: 1,000.", 1, 1_000_000_000);
+    private readonly Flag<long?> _samples = flags.Whole(
+        "--samples",
+        "N",
+        "Plays in each state. They are written as counts, so any number takes the same time.",
+        1,
+        Limits.MaxSamples
+    );
+    private readonly Flag<long?> _episodes = flags.Whole(
+        "--episodes",
+        "N",
+        "Play out this many trajectories instead, with a line for each step.",
+        1,
+        1_000_000_000
+    );
+    private readonly Flag<string?> _start = flags.Text(
+        "--start",
+        "STATE",
+        "Where each episode starts. Default: the first state."
+    );
+    private readonly Flag<long?> _maxSteps = flags.Whole(
+        "--max-steps",
+        "N",
+        "Stop recording an episode after this many steps. Default: 1,000.",
+        1,
+        1_000_000_000
+    );
     private readonly Flag<long?> _seed = flags.Seed();
     private readonly Flag<string?> _out = flags.Output("--out", "F.csv", "The plays file to write.", required: true);
     private RandomSource _random;
@@ -27,13 +49,27 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
         _random = new RandomSource(_seed.Value ?? 1);
         if (_episodes.Value is long episodes)
         {
-            int start = _start.Value is not string name ? 0 : game.States.IndexOf(name) is not Labels.None and int state ? state
-                : throw new InputException($"--start names {Words.Quote(name)}, but the game's states are {Words.Quoted(game.States)}.");
-            CsvOutput.Save(_out.Value!, ["episode", "step", .. game.WithState("row", "col", "next_state")], Trajectories(model, policies, episodes, start));
+            int start =
+                _start.Value is not string name ? 0
+                : game.States.IndexOf(name) is not Labels.None and int state ? state
+                : throw new InputException(
+                    $"--start names {Words.Quote(name)}, but the game's states are {Words.Quoted(game.States)}."
+                );
+            CsvOutput.Save(
+                _out.Value!,
+                ["episode", "step", .. game.WithState("row", "col", "next_state")],
+                Trajectories(model, policies, episodes, start)
+            );
         }
         else
         {
-            CsvOutput.Save(_out.Value!, game.WithState(model.Dynamics is null ? ["row", "col", "count"] : ["row", "col", "count", "next_state"]), Counts(model, policies, _samples.Value!.Value));
+            CsvOutput.Save(
+                _out.Value!,
+                game.WithState(
+                    model.Dynamics is null ? ["row", "col", "count"] : ["row", "col", "count", "next_state"]
+                ),
+                Counts(model, policies, _samples.Value!.Value)
+            );
         }
 
         return Exit.Answer;
@@ -44,15 +80,23 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
     {
         ILookup<Pair, Transition> moves = model.Moves.ToLookup(move => new Pair(move.State, move.Row, move.Column));
         return from state in model.Game.StateIndices
-               from row in Split(samples, policies.Row(state))
-               from column in Split(row.Count, policies.Column(state))
-               let pair = new Pair(state, row.Index, column.Index)
-               from line in model.Dynamics is null ? [[.. model.Game.Cells(pair), column.Count]] : Moves(model.Game, pair, column.Count, [.. moves[pair]])
-               select line;
+            from row in Split(samples, policies.Row(state))
+            from column in Split(row.Count, policies.Column(state))
+            let pair = new Pair(state, row.Index, column.Index)
+            from line in model.Dynamics is null
+                ?
+                [
+                    [.. model.Game.Cells(pair), column.Count],
+                ]
+                : Moves(model.Game, pair, column.Count, [.. moves[pair]])
+            select line;
     }
 
     private IEnumerable<object?[]> Moves(LabelledGame game, Pair pair, long plays, Transition[] moves) =>
-        Split(plays, [.. moves.Select(move => move.Probability)]).Select(next => (object?[])[.. game.Cells(pair), next.Count, game.NextStateName(moves[next.Index].NextState)]);
+        Split(plays, [.. moves.Select(move => move.Probability)])
+            .Select(next =>
+                (object?[])[.. game.Cells(pair), next.Count, game.NextStateName(moves[next.Index].NextState)]
+            );
 
     private IEnumerable<(int Index, long Count)> Split(long plays, ReadOnlySpan<double> probabilities)
     {
@@ -65,9 +109,17 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
     {
         for (long episode = 1; episode <= episodes; episode++)
         {
-            for ((int state, long step) = (start, 1); state != Transition.End && step <= (_maxSteps.Value ?? 1000); step++)
+            for (
+                (int state, long step) = (start, 1);
+                state != Transition.End && step <= (_maxSteps.Value ?? 1000);
+                step++
+            )
             {
-                var pair = new Pair(state, Draw.Action(ref _random, policies.Row(state)), Draw.Action(ref _random, policies.Column(state)));
+                var pair = new Pair(
+                    state,
+                    Draw.Action(ref _random, policies.Row(state)),
+                    Draw.Action(ref _random, policies.Column(state))
+                );
                 state = Draw.NextState(ref _random, model.Dynamics!.Transitions, state, pair.Row, pair.Column);
                 yield return [episode, step, .. model.Game.Cells(pair), model.Game.NextStateName(state)];
             }

@@ -6,8 +6,16 @@ internal sealed class SolveCommand(Flags flags) : IVerb
 {
     private readonly ModelFlags _model = new(flags);
     private readonly Flag<bool> _json = flags.Json();
-    private readonly Flag<string?> _trace = flags.Text("--trace", "FROM:TO[:STEPS]", "Solve over a range of temperatures, evenly spaced in their logarithm, and print CSV. Default: 50 steps.");
-    private readonly Flag<string?> _out = flags.Output("--out", "F.csv", "Write the trace here, and not to standard output.");
+    private readonly Flag<string?> _trace = flags.Text(
+        "--trace",
+        "FROM:TO[:STEPS]",
+        "Solve over a range of temperatures, evenly spaced in their logarithm, and print CSV. Default: 50 steps."
+    );
+    private readonly Flag<string?> _out = flags.Output(
+        "--out",
+        "F.csv",
+        "Write the trace here, and not to standard output."
+    );
     private readonly Flag<string?> _plot = flags.Output("--plot", "F.svg", "Also plot the trace.");
 
     public Exit Run(Terminal terminal)
@@ -15,41 +23,73 @@ internal sealed class SolveCommand(Flags flags) : IVerb
         _trace.IsNeededBy(_out, _plot);
         Flag.Exclusive(_trace, _json);
         KnownModel model = _model.Read(terminal, _trace);
-        return _trace.Value is string range ? Trace(terminal, model, TemperatureTrace.Parse(_trace.Name, range)) : SolveOnce(terminal, model);
+        if (_trace.Value is string range)
+        {
+            return Trace(terminal, model, TemperatureTrace.Parse(_trace.Name, range));
+        }
+
+        return SolveOnce(terminal, model);
     }
 
     private Exit SolveOnce(Terminal terminal, KnownModel model)
     {
-        (LabelledGame game, Policies policies) = (model.Game, model.Solver.Policies);
+        LabelledGame game = model.Game;
+        Policies policies = model.Solver.Policies;
         SolveSummary summary = model.Solver.Solve(model.Rewards, _model.Temperature);
-        string[] failure = summary.Status == Status.Ok ? [] : [NotConvergedException.Cause(_model.Temperature) + " The numbers are the last iterate."];
+        string[] failure =
+            summary.Status == Status.Ok
+                ? []
+                : [NotConvergedException.Cause(_model.Temperature) + " The numbers are the last iterate."];
         double[] q = model.Solver.Q.ToArray();
         if (_json.Value)
         {
             object State(int s)
             {
                 OrderedDictionary<string, object> state = EquilibriumReport.StateJson(game, policies, s);
-                (state["logRow"], state["logCol"]) = (Map(game.Rows[s], policies.LogRow(s).ToArray()), Map(game.Columns[s], policies.LogColumn(s).ToArray()));
+                (state["logRow"], state["logCol"]) = (
+                    Map(game.Rows[s], policies.LogRow(s).ToArray()),
+                    Map(game.Columns[s], policies.LogColumn(s).ToArray())
+                );
                 return state;
             }
 
-            terminal.Out.Write(Document(
-                ("status", summary.Status),
-                ("temperature", _model.Temperature),
-                ("lambda", _model.Lambda),
-                ("weights", Map(game.Features, model.Weights)),
-                ("iterations", summary.Iterations),
-                ("dualityGap", summary.DualityGap),
-                ("states", game.StateIndices.Select(State)),
-                ("rewards", model.Dynamics is null ? Absent : EquilibriumReport.PairsJson(game, ("reward", model.Rewards), ("q", q))),
-                ("warnings", model.Warnings.Concat(failure))));
+            terminal.Out.Write(
+                Document(
+                    ("status", summary.Status),
+                    ("temperature", _model.Temperature),
+                    ("lambda", _model.Lambda),
+                    ("weights", Map(game.Features, model.Weights)),
+                    ("iterations", summary.Iterations),
+                    ("dualityGap", summary.DualityGap),
+                    ("states", game.StateIndices.Select(State)),
+                    (
+                        "rewards",
+                        model.Dynamics is null
+                            ? Absent
+                            : EquilibriumReport.PairsJson(game, ("reward", model.Rewards), ("q", q))
+                    ),
+                    ("warnings", model.Warnings.Concat(failure))
+                )
+            );
         }
         else
         {
-            Section strategies = EquilibriumReport.Strategies($"Logit equilibrium at temperature {_model.Temperature:G6} (lambda {_model.Lambda:G6}): {summary.Status.Name()}", game, policies)
-                with
-            { Notes = [$"{Words.Count(summary.Iterations, "iteration")}; duality gap {summary.DualityGap:0.#e+0}."] };
-            TextReport.Write(terminal.Out, [strategies, EquilibriumReport.Values(game, policies), .. model.Dynamics is null ? [] : new[] { EquilibriumReport.Rewards(game, model.Rewards, q) }]);
+            Section strategies = EquilibriumReport.Strategies(
+                $"Logit equilibrium at temperature {_model.Temperature:G6} (lambda {_model.Lambda:G6}): {summary.Status.Name()}",
+                game,
+                policies
+            ) with
+            {
+                Notes = [$"{Words.Count(summary.Iterations, "iteration")}; duality gap {summary.DualityGap:0.#e+0}."],
+            };
+            TextReport.Write(
+                terminal.Out,
+                [
+                    strategies,
+                    EquilibriumReport.Values(game, policies),
+                    .. model.Dynamics is null ? [] : new[] { EquilibriumReport.Rewards(game, model.Rewards, q) },
+                ]
+            );
         }
 
         terminal.Warn(failure);
@@ -73,7 +113,13 @@ internal sealed class SolveCommand(Flags flags) : IVerb
             OutputFile.Write(picture, trace.Svg());
         }
 
-        terminal.Warn(trace.Failures.Take(1).Select(temperature => $"{NotConvergedException.Cause(temperature)} In all, {trace.Failures.Count:N0} did not, and their lines say so."));
+        terminal.Warn(
+            trace
+                .Failures.Take(1)
+                .Select(temperature =>
+                    $"{NotConvergedException.Cause(temperature)} In all, {trace.Failures.Count:N0} did not, and their lines say so."
+                )
+        );
         return trace.Failures.Count == 0 ? Exit.Answer : Exit.NotConverged;
     }
 }

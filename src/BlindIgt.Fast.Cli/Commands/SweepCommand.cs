@@ -10,7 +10,11 @@ internal sealed class SweepCommand(Flags flags) : IVerb
     private readonly Flag<string?> _spec = flags.Spec();
     private readonly Flag<string?> _out = flags.Folder();
     private readonly Flag<long?> _threads = flags.Threads();
-    private readonly Flag<string?> _shard = flags.Text("--shard", "I/K", "Run only shard I of K, counting from 0. Then join the shards with merge.");
+    private readonly Flag<string?> _shard = flags.Text(
+        "--shard",
+        "I/K",
+        "Run only shard I of K, counting from 0. Then join the shards with merge."
+    );
 
     public Exit Run(Terminal terminal)
     {
@@ -19,7 +23,11 @@ internal sealed class SweepCommand(Flags flags) : IVerb
         var file = new SpecFile(_spec.Value!, reading);
         terminal.Warn(reading.Warnings);
         var folder = new SweepFolder(_out.Value!);
-        using IDisposable own = folder.Lock($"shard-{index}-of-{count}", patienceInSeconds: 3, $"another process is already running shard {index}/{count} here.");
+        using IDisposable own = folder.Lock(
+            $"shard-{index}-of-{count}",
+            patienceInSeconds: 3,
+            $"another process is already running shard {index}/{count} here."
+        );
         Checkpoint checkpoint = folder.Resume(file.Spec, index, count);
         if (!checkpoint.Sweep.IsFinished)
         {
@@ -29,7 +37,9 @@ internal sealed class SweepCommand(Flags flags) : IVerb
 
         if (!checkpoint.Sweep.IsFinished)
         {
-            terminal.Say($"Stopped at {checkpoint.Sweep.Progress * 100:F1}%, and saved. Run the same command to go on.");
+            terminal.Say(
+                $"Stopped at {checkpoint.Sweep.Progress * 100:F1}%, and saved. Run the same command to go on."
+            );
             return Exit.Interrupted;
         }
 
@@ -47,7 +57,12 @@ internal sealed class SweepCommand(Flags flags) : IVerb
 
     private static (int Index, int Count) ParseShard(string text)
     {
-        string[] parts = text.Split('/') is [_, _] both ? both : throw new InputException($"--shard takes I/K, as in 0/4, but was given {Words.Quote(text)}.");
+        if (text.Split('/') is not [_, _] both)
+        {
+            throw new InputException($"--shard takes I/K, as in 0/4, but was given {Words.Quote(text)}.");
+        }
+
+        string[] parts = both;
         long count = Flags.ParseWhole("--shard's K", parts[1], 1, MostShards);
         return ((int)Flags.ParseWhole("--shard's I", parts[0], 0, count - 1), (int)count);
     }
@@ -68,7 +83,8 @@ internal sealed class SweepCommand(Flags flags) : IVerb
             stop.Cancel();
         }
 
-        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop), terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        using PosixSignalRegistration interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop),
+            terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
         using var progress = new ProgressBar(terminal, "Sweep", sweep.Progress);
         var clock = Stopwatch.StartNew();
         double nextSave = 1;

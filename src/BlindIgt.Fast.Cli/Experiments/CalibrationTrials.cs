@@ -21,7 +21,8 @@ internal sealed class AccuracyTrial(double temperature) : MatrixTrial(actions: 1
 }
 
 /// <summary>For each method: whether tau's interval covers, the share of the free weights' that do, and whether a plain Wald interval for tau does.</summary>
-internal sealed class CoverageTrial(long samples, CoverageTrial.Known known) : MatrixTrial(actions: 10, features: 5, temperature: 2, samples)
+internal sealed class CoverageTrial(long samples, CoverageTrial.Known known)
+    : MatrixTrial(actions: 10, features: 5, temperature: 2, samples)
 {
     private const double NormalQuantile = 1.959963984540054;
 
@@ -36,13 +37,27 @@ internal sealed class CoverageTrial(long samples, CoverageTrial.Known known) : M
     {
         // A user would fix a weight that matters.
         int pinned = known == Known.Weight ? TensorPrimitives.IndexOfMaxMagnitude<double>(Truth) : -1;
-        Scale scale = known == Known.Norm ? Scale.Norm(1) : known == Known.Weight ? Scale.FixedWeight(pinned, Truth[pinned]) : Scale.Temperature(Temperature);
+        Scale scale =
+            known == Known.Norm ? Scale.Norm(1)
+            : known == Known.Weight ? Scale.FixedWeight(pinned, Truth[pinned])
+            : Scale.Temperature(Temperature);
         foreach ((int m, Estimator estimator) in Estimators(Game).Index())
         {
             var report = new FitReport(estimator, Counts, scale);
-            double weights = Enumerable.Range(0, Truth.Length).Where(k => k != pinned).Average(k => report.Intervals?.Weights[k].Contains(Truth[k]) == true ? 1 : 0);
-            bool wald = Math.Abs(report.Summary.Temperature - Temperature) <= NormalQuantile * report.StandardErrors?.Temperature;
-            tally.Record(m, Status.Ok, report.Intervals?.Temperature.Contains(Temperature) == true ? 1 : 0, weights, wald ? 1 : 0);
+            double weights = Enumerable
+                .Range(0, Truth.Length)
+                .Where(k => k != pinned)
+                .Average(k => report.Intervals?.Weights[k].Contains(Truth[k]) == true ? 1 : 0);
+            bool wald =
+                Math.Abs(report.Summary.Temperature - Temperature)
+                <= NormalQuantile * report.StandardErrors?.Temperature;
+            tally.Record(
+                m,
+                Status.Ok,
+                report.Intervals?.Temperature.Contains(Temperature) == true ? 1 : 0,
+                weights,
+                wald ? 1 : 0
+            );
         }
     }
 }
@@ -50,19 +65,39 @@ internal sealed class CoverageTrial(long samples, CoverageTrial.Known known) : M
 /// <summary>For the calibrated set and then the paper's: whether it holds the truth, and whether it leaves out -theta.</summary>
 /// <param name="actions">Each player's.</param>
 /// <param name="repeatsFeature">Whether to fit with the first feature given twice, which loses a rank.</param>
-internal sealed class SetTrial(int actions, bool repeatsFeature) : MatrixTrial(actions, FeatureCount, temperature: 2, samples: 10_000)
+internal sealed class SetTrial(int actions, bool repeatsFeature)
+    : MatrixTrial(actions, FeatureCount, temperature: 2, samples: 10_000)
 {
     private const int FeatureCount = 5;
 
     protected override void Measure(Tally tally)
     {
         int size = Game.RowCount(0);
-        FeatureGame game = !repeatsFeature ? Game : FeatureGame.Matrix(size, size, FeatureCount + 1, [.. Features.ToArray().Chunk(FeatureCount).SelectMany(cell => cell.Append(cell[0]))]);
-        double[] truth = repeatsFeature ? [Truth[0] / 4, .. Truth[1..], 3 * Truth[0] / 4] : Truth, opposite = [.. truth.Select(weight => -weight)];
+        FeatureGame game = !repeatsFeature
+            ? Game
+            : FeatureGame.Matrix(
+                size,
+                size,
+                FeatureCount + 1,
+                [.. Features.ToArray().Chunk(FeatureCount).SelectMany(cell => cell.Append(cell[0]))]
+            );
+        double[] truth = repeatsFeature ? [Truth[0] / 4, .. Truth[1..], 3 * Truth[0] / 4] : Truth;
+        double[] opposite = [.. truth.Select(weight => -weight)];
         var report = new FitReport(new MleEstimator(game), Counts, Scale.Norm(StudyPlan.Length(truth)));
-        foreach ((int index, ConfidenceSet set) in new[] { ConfidenceSet.Calibrated(report), ConfidenceSet.Paper(report, Counts, 2 * Temperature) }.Index())
+        foreach (
+            (int index, ConfidenceSet set) in new[]
+            {
+                ConfidenceSet.Calibrated(report),
+                ConfidenceSet.Paper(report, Counts, 2 * Temperature),
+            }.Index()
+        )
         {
-            tally.Record(index, Status.Ok, set.Contains(truth, Temperature) ? 1 : 0, set.Contains(opposite, Temperature) ? 0 : 1);
+            tally.Record(
+                index,
+                Status.Ok,
+                set.Contains(truth, Temperature) ? 1 : 0,
+                set.Contains(opposite, Temperature) ? 0 : 1
+            );
         }
     }
 }

@@ -15,9 +15,12 @@ internal sealed class Experiment(Terminal terminal, long trials, long seed, int 
         var sweep = new Sweep(new(seed, cells, trials, series, metrics));
         using var progress = new ProgressBar(terminal, label);
         sweep.Run(createTrial, threads, () => progress.Show(sweep.Progress));
-        foreach (SeriesTotals totals in Enumerable.Range(0, cells * series).Select(i => sweep.Totals(i / series, i % series)))
+        foreach (
+            SeriesTotals totals in Enumerable.Range(0, cells * series).Select(i => sweep.Totals(i / series, i % series))
+        )
         {
-            (Fits, Failures) = (Fits + totals.Trials, Failures + totals.Failures);
+            Fits = Fits + totals.Trials;
+            Failures = Failures + totals.Failures;
         }
 
         return sweep;

@@ -12,8 +12,14 @@ internal abstract class MatrixTrial : Trial
 
     protected MatrixTrial(int actions, int features, double temperature, long samples, double length = 1)
     {
-        (_drawn, Temperature, _samples, _length) = (new RandomGame(1, actions, actions, features), temperature, samples, length);
-        (_solver, Counts, Truth, Payoffs) = (new GameSolver(Game), new PlayCounts(Game), new double[features], new double[Game.PairCount]);
+        _drawn = new RandomGame(1, actions, actions, features);
+        Temperature = temperature;
+        _samples = samples;
+        _length = length;
+        _solver = new GameSolver(Game);
+        Counts = new PlayCounts(Game);
+        Truth = new double[features];
+        Payoffs = new double[Game.PairCount];
     }
 
     /// <summary>The order of the series in every experiment that compares the two.</summary>
@@ -39,11 +45,19 @@ internal abstract class MatrixTrial : Trial
         TensorPrimitives.Multiply(_drawn.Theta, _length, Truth);
         Game.Payoffs(Truth, Payoffs);
         Counts.Clear();
-        Draw.Plays(ref random, _solver.Solve(Payoffs, Temperature).Status == Status.Ok ? Equilibrium : throw new NotConvergedException(Temperature), _samples, Counts);
+        Draw.Plays(
+            ref random,
+            _solver.Solve(Payoffs, Temperature).Status == Status.Ok
+                ? Equilibrium
+                : throw new NotConvergedException(Temperature),
+            _samples,
+            Counts
+        );
         Measure(tally);
     }
 
-    protected static Estimator[] Estimators(FeatureGame game) => [.. Methods.Select(method => method.Estimator(game, null))];
+    protected static Estimator[] Estimators(FeatureGame game) =>
+        [.. Methods.Select(method => method.Estimator(game, null))];
 
     protected abstract void Measure(Tally tally);
 }

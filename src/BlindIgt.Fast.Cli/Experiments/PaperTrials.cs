@@ -27,9 +27,11 @@ internal sealed class AssumedTemperatureTrial() : MatrixTrial(actions: 10, featu
 }
 
 /// <summary>Fits with a wrong length of theta. Series: each ratio under each method. Metrics: 1 - cosine, and the fitted tau.</summary>
-internal sealed class WrongNormTrial() : MatrixTrial(actions: 20, features: 8, TrueTemperature, samples: 10_000, TrueLength)
+internal sealed class WrongNormTrial()
+    : MatrixTrial(actions: 20, features: 8, TrueTemperature, samples: 10_000, TrueLength)
 {
-    public const double TrueLength = 5, TrueTemperature = 2;
+    public const double TrueLength = 5;
+    public const double TrueTemperature = 2;
 
     public static double[] Ratios { get; } = [0.1, 0.2, 0.5, 1, 2, 5, 10];
 
@@ -40,7 +42,12 @@ internal sealed class WrongNormTrial() : MatrixTrial(actions: 20, features: 8, T
             for (int i = 0; i < Ratios.Length; i++)
             {
                 (FitSummary fit, double[] theta) = estimator.Fit(Counts, Scale.Norm(Ratios[i] * TrueLength));
-                tally.Record((i * Methods.Length) + m, fit.Status, 1 - TensorPrimitives.CosineSimilarity<double>(theta, Truth), fit.Temperature);
+                tally.Record(
+                    (i * Methods.Length) + m,
+                    fit.Status,
+                    1 - TensorPrimitives.CosineSimilarity<double>(theta, Truth),
+                    fit.Temperature
+                );
             }
         }
     }
@@ -52,19 +59,30 @@ internal sealed class WrongNormTrial() : MatrixTrial(actions: 20, features: 8, T
 /// </summary>
 internal sealed class OmittedFeatureTrial(long samples) : MatrixTrial(Actions, Kept + 1, temperature: 2, samples)
 {
-    private const int Actions = 10, Kept = 4;
+    private const int Actions = 10;
+    private const int Kept = 4;
 
     protected override void Measure(Tally tally)
     {
-        double[] features = [.. Features.ToArray().Where((_, i) => i % (Kept + 1) < Kept)], projection = LeastSquares.Solve(features, Kept, Payoffs);
-        foreach ((int m, Estimator estimator) in Estimators(FeatureGame.Matrix(Actions, Actions, Kept, features)).Index())
+        double[] features = [.. Features.ToArray().Where((_, i) => i % (Kept + 1) < Kept)];
+        double[] projection = LeastSquares.Solve(features, Kept, Payoffs);
+        foreach (
+            (int m, Estimator estimator) in Estimators(FeatureGame.Matrix(Actions, Actions, Kept, features)).Index()
+        )
         {
             (FitSummary fit, double[] theta) = estimator.Fit(Counts, Scale.Norm(1));
             bool solved = estimator.TryPredict(out Policies fitted);
-            double variation = (Variation(fitted.Row(0), Equilibrium.Row(0)) + Variation(fitted.Column(0), Equilibrium.Column(0))) / 2;
-            tally.Record(m, solved ? fit.Status : Status.NotConverged, 1 - TensorPrimitives.CosineSimilarity<double>(theta, projection), variation);
+            double variation =
+                (Variation(fitted.Row(0), Equilibrium.Row(0)) + Variation(fitted.Column(0), Equilibrium.Column(0))) / 2;
+            tally.Record(
+                m,
+                solved ? fit.Status : Status.NotConverged,
+                1 - TensorPrimitives.CosineSimilarity<double>(theta, projection),
+                variation
+            );
         }
     }
 
-    private static double Variation(ReadOnlySpan<double> p, ReadOnlySpan<double> q) => p.ToArray().Zip(q.ToArray(), (a, b) => Math.Abs(a - b)).Sum() / 2;
+    private static double Variation(ReadOnlySpan<double> p, ReadOnlySpan<double> q) =>
+        p.ToArray().Zip(q.ToArray(), (a, b) => Math.Abs(a - b)).Sum() / 2;
 }

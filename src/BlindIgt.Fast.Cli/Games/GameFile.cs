@@ -10,16 +10,23 @@ internal sealed class GameFile
     private readonly List<(Labels Rows, Labels Columns)> _actions = [];
     private readonly Dictionary<Pair, (long Line, int Start)> _lines = [];
     private readonly List<double> _values = [];
-    private readonly int _state, _row, _column;
+    private readonly int _state;
+    private readonly int _row;
+    private readonly int _column;
     private readonly int[] _features;
 
     private GameFile(Table table)
     {
-        (_table, _state, _row, _column) = (table, table.Find("state"), table.Find("row"), table.Find("col"));
+        _table = table;
+        _state = table.Find("state");
+        _row = table.Find("row");
+        _column = table.Find("col");
         string[] names = [.. table.Columns.Where((name, i) => name != "" && i != _state && i != _row && i != _column)];
         if (names.Length == 0 || names.Length > Limits.MaxFeatures)
         {
-            throw table.Error($"a game needs from 1 to {Limits.MaxFeatures:N0} feature columns beside row and col, and this has {names.Length:N0}.");
+            throw table.Error(
+                $"a game needs from 1 to {Limits.MaxFeatures:N0} feature columns beside row and col, and this has {names.Length:N0}."
+            );
         }
 
         _features = [.. names.Select(name => table.Find(name, numeric: true))];
@@ -28,7 +35,10 @@ internal sealed class GameFile
     public static LabelledGame Read(string path, Reading reading)
     {
         using DecodedText text = Table.OpenText(path, reading, out string? sheet);
-        if (text.Head.TrimStart().StartsWith("NFG ", StringComparison.Ordinal) || path.EndsWith(".nfg", StringComparison.OrdinalIgnoreCase))
+        if (
+            text.Head.TrimStart().StartsWith("NFG ", StringComparison.Ordinal)
+            || path.EndsWith(".nfg", StringComparison.OrdinalIgnoreCase)
+        )
         {
             text.LimitsLines = false;
             return NfgFile.Read(path, text, reading.Warnings);
@@ -56,21 +66,51 @@ internal sealed class GameFile
             throw new InputException($"{_table.Path}: there are no lines below the header.");
         }
 
-        string alike = Words.List(_actions.SelectMany(own => own.Rows.LookAlikes().Concat(own.Columns.LookAlikes())).Concat(_states.LookAlikes()).Select(group => Words.Quoted(group)).Distinct(), 3, "; ");
-        string caution = alike == "" ? "" : $" These labels differ only in case, and a game file keeps them apart: {alike}.";
+        string alike = Words.List(
+            _actions
+                .SelectMany(own => own.Rows.LookAlikes().Concat(own.Columns.LookAlikes()))
+                .Concat(_states.LookAlikes())
+                .Select(group => Words.Quoted(group))
+                .Distinct(),
+            3,
+            "; "
+        );
+        string caution =
+            alike == "" ? "" : $" These labels differ only in case, and a game file keeps them apart: {alike}.";
 
         // Looking each pair up stops at the first gap, so a sparse file cannot ask for a huge table.
-        int[] starts = [.. _actions.SelectMany((own, s) => LabelledGame.PairsOf(s, own.Rows.Count, own.Columns.Count))
-            .Select(pair => _lines.TryGetValue(pair, out (long Line, int Start) found) ? found.Start : throw Missing(pair, caution))];
-        warnings.AddRange(alike == "" ? [] : [$"{_table.Path}:{caution}"]);
+        int[] starts =
+        [
+            .. _actions
+                .SelectMany((own, s) => LabelledGame.PairsOf(s, own.Rows.Count, own.Columns.Count))
+                .Select(pair =>
+                    _lines.TryGetValue(pair, out (long Line, int Start) found)
+                        ? found.Start
+                        : throw Missing(pair, caution)
+                ),
+        ];
+        if (alike != "")
+        {
+            warnings.Add($"{_table.Path}:{caution}");
+        }
 
         double[] ordered = new double[_values.Count];
         for (int i = 0; i < starts.Length; i++)
         {
-            CollectionsMarshal.AsSpan(_values).Slice(starts[i], _features.Length).CopyTo(ordered.AsSpan(i * _features.Length));
+            CollectionsMarshal
+                .AsSpan(_values)
+                .Slice(starts[i], _features.Length)
+                .CopyTo(ordered.AsSpan(i * _features.Length));
         }
 
-        return new(_states, [.. _actions.Select(own => own.Rows)], [.. _actions.Select(own => own.Columns)], Labels.Of(_features.Select(i => _table.Columns[i])), ordered, _state >= 0);
+        return new(
+            _states,
+            [.. _actions.Select(own => own.Rows)],
+            [.. _actions.Select(own => own.Columns)],
+            Labels.Of(_features.Select(i => _table.Columns[i])),
+            ordered,
+            _state >= 0
+        );
     }
 
     private void ReadLine()
@@ -81,13 +121,20 @@ internal sealed class GameFile
             _actions.Add((new(), new()));
         }
 
-        var pair = new Pair(state, Intern(_actions[state].Rows, _row, Limits.MaxActions), Intern(_actions[state].Columns, _column, Limits.MaxActions));
+        var pair = new Pair(
+            state,
+            Intern(_actions[state].Rows, _row, Limits.MaxActions),
+            Intern(_actions[state].Columns, _column, Limits.MaxActions)
+        );
         if (!_lines.TryAdd(pair, (_table.Line, _values.Count)))
         {
             throw _table.Error($"{Describe(pair)} is repeated: it was given at line {_lines[pair].Line}.");
         }
 
-        if ((long)_actions[state].Rows.Count * _actions[state].Columns.Count * _features.Length > Limits.MaxValues || _values.Count > Limits.MaxValues - _features.Length)
+        if (
+            (long)_actions[state].Rows.Count * _actions[state].Columns.Count * _features.Length > Limits.MaxValues
+            || _values.Count > Limits.MaxValues - _features.Length
+        )
         {
             throw _table.Error($"the game is past the limit of {Limits.MaxValues:N0} feature values.");
         }
@@ -98,17 +145,37 @@ internal sealed class GameFile
         }
     }
 
-    private int Intern(Labels labels, int column, int most) =>
-        _table[column].IsEmpty ? throw _table.Error($"column {Words.Quote(_table.Columns[column])} is empty, and every line of a game needs a label there.")
-        : labels.Intern(_table[column]) is var index && index < most ? index
-        : throw _table.Error(column, $"is past the limit of {most:N0} labels.");
+    private int Intern(Labels labels, int column, int most)
+    {
+        if (_table[column].IsEmpty)
+        {
+            throw _table.Error(
+                $"column {Words.Quote(_table.Columns[column])} is empty, and every line of a game needs a label there."
+            );
+        }
 
-    private string Describe(Pair pair) => LabelledGame.Describe(_state < 0 ? null : _states[pair.State], _actions[pair.State].Rows[pair.Row], _actions[pair.State].Columns[pair.Column]);
+        if (!(labels.Intern(_table[column]) is var index && index < most))
+        {
+            throw _table.Error(column, $"is past the limit of {most:N0} labels.");
+        }
+
+        return index;
+    }
+
+    private string Describe(Pair pair) =>
+        LabelledGame.Describe(
+            _state < 0 ? null : _states[pair.State],
+            _actions[pair.State].Rows[pair.Row],
+            _actions[pair.State].Columns[pair.Column]
+        );
 
     private InputException Missing(Pair pair, string caution)
     {
-        long First(Func<Pair, bool> shares) => _lines.First(entry => entry.Key.State == pair.State && shares(entry.Key)).Value.Line;
-        return new($"{_table.Path}: {Describe(pair)} is missing. That row first appears at line {First(other => other.Row == pair.Row)} and that col at line "
-            + $"{First(other => other.Column == pair.Column)}, and every pair of actions needs a line.{caution}");
+        long First(Func<Pair, bool> shares) =>
+            _lines.First(entry => entry.Key.State == pair.State && shares(entry.Key)).Value.Line;
+        return new(
+            $"{_table.Path}: {Describe(pair)} is missing. That row first appears at line {First(other => other.Row == pair.Row)} and that col at line "
+                + $"{First(other => other.Column == pair.Column)}, and every pair of actions needs a line.{caution}"
+        );
     }
 }

@@ -8,16 +8,35 @@ internal sealed class GameVocabulary(LabelledGame game, bool matchCase = false) 
     private const int MostRespeltKept = 1000;
     private readonly Dictionary<string, string> _respelt = [];
 
-    protected override IEnumerable<(string Spelling, string Label)> Respelt => _respelt.Select(entry => (entry.Key, entry.Value));
+    protected override IEnumerable<(string Spelling, string Label)> Respelt =>
+        _respelt.Select(entry => (entry.Key, entry.Value));
 
     public override int State(ReadOnlySpan<char> label, Table at) => Find(game.States, label, at, "state", state: null);
 
-    public override int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at) => Find((isRow ? game.Rows : game.Columns)[state], label, at, isRow ? "row" : "col", state);
+    public override int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at) =>
+        Find((isRow ? game.Rows : game.Columns)[state], label, at, isRow ? "row" : "col", state);
 
-    public override int? NextState(ReadOnlySpan<char> label, Table at) =>
-        !IsEnd(label) ? (Find(game.States, label, at, "next state", state: null) is not Labels.None and int state ? state : null)
-        : game.States.IndexOf(label) == Labels.None ? Transition.End
-        : throw at.Error($"the next state {Words.Quote(label)} ends an episode, but the game also has a state of that name. Rename the state.");
+    public override int? NextState(ReadOnlySpan<char> label, Table at)
+    {
+        if (!IsEnd(label))
+        {
+            if (Find(game.States, label, at, "next state", state: null) is not Labels.None and int state)
+            {
+                return state;
+            }
+
+            return null;
+        }
+
+        if (game.States.IndexOf(label) != Labels.None)
+        {
+            throw at.Error(
+                $"the next state {Words.Quote(label)} ends an episode, but the game also has a state of that name. Rename the state."
+            );
+        }
+
+        return Transition.End;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Find(Labels labels, ReadOnlySpan<char> label, Table at, string what, int? state) =>

@@ -9,14 +9,27 @@ internal readonly record struct Pair(int State, int Row, int Column);
 /// <param name="Features">The names of the weights.</param>
 /// <param name="Values">The features, in the order that <see cref="FeatureGame"/> takes them.</param>
 /// <param name="HasStates">Whether the user named the states.</param>
-internal sealed record LabelledGame(Labels States, Labels[] Rows, Labels[] Columns, Labels Features, double[] Values, bool HasStates)
+internal sealed record LabelledGame(
+    Labels States,
+    Labels[] Rows,
+    Labels[] Columns,
+    Labels Features,
+    double[] Values,
+    bool HasStates
+)
 {
     public const string OnlyState = "1";
 
     /// <summary>The next state that ends an episode.</summary>
     public const string End = "end";
 
-    public FeatureGame Game { get; } = new([.. Rows.Select(labels => labels.Count)], [.. Columns.Select(labels => labels.Count)], Features.Count, Values);
+    public FeatureGame Game { get; } =
+        new(
+            [.. Rows.Select(labels => labels.Count)],
+            [.. Columns.Select(labels => labels.Count)],
+            Features.Count,
+            Values
+        );
 
     public IEnumerable<int> StateIndices => Enumerable.Range(0, States.Count);
 
@@ -24,8 +37,12 @@ internal sealed record LabelledGame(Labels States, Labels[] Rows, Labels[] Colum
     public IEnumerable<Pair> Pairs => StateIndices.SelectMany(s => PairsOf(s, Rows[s].Count, Columns[s].Count));
 
     /// <summary>Every action of both players, state by state.</summary>
-    public IEnumerable<Choice> Choices => StateIndices.SelectMany(s =>
-        Rows[s].Select((label, a) => new Choice(s, IsRow: true, a, label)).Concat(Columns[s].Select((label, b) => new Choice(s, IsRow: false, b, label))));
+    public IEnumerable<Choice> Choices =>
+        StateIndices.SelectMany(s =>
+            Rows[s]
+                .Select((label, a) => new Choice(s, IsRow: true, a, label))
+                .Concat(Columns[s].Select((label, b) => new Choice(s, IsRow: false, b, label)))
+        );
 
     public static IEnumerable<Pair> PairsOf(int state, int rows, int columns) =>
         Enumerable.Range(0, rows).SelectMany(a => Enumerable.Range(0, columns).Select(b => new Pair(state, a, b)));
@@ -33,7 +50,8 @@ internal sealed record LabelledGame(Labels States, Labels[] Rows, Labels[] Colum
     public static string Describe(string? state, string row, string column) =>
         $"{(state is null ? "" : $"state {Words.Quote(state)}, ")}row {Words.Quote(row)}, col {Words.Quote(column)}";
 
-    public string Describe(Pair pair) => Describe(HasStates ? States[pair.State] : null, Rows[pair.State][pair.Row], Columns[pair.State][pair.Column]);
+    public string Describe(Pair pair) =>
+        Describe(HasStates ? States[pair.State] : null, Rows[pair.State][pair.Row], Columns[pair.State][pair.Column]);
 
     /// <summary>The headings of <see cref="StateCell"/> and then of <paramref name="rest"/>.</summary>
     public string[] WithState(params string[] rest) => HasStates ? ["state", .. rest] : rest;
@@ -41,7 +59,8 @@ internal sealed record LabelledGame(Labels States, Labels[] Rows, Labels[] Colum
     /// <summary>The state's label as a cell of a table, or no cell if the user named no states.</summary>
     public string[] StateCell(int state) => HasStates ? [States[state]] : [];
 
-    public string[] Cells(Pair pair) => [.. StateCell(pair.State), Rows[pair.State][pair.Row], Columns[pair.State][pair.Column]];
+    public string[] Cells(Pair pair) =>
+        [.. StateCell(pair.State), Rows[pair.State][pair.Row], Columns[pair.State][pair.Column]];
 
     public string NextStateName(int next) => next == Transition.End ? End : States[next];
 }

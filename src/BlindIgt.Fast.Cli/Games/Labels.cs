@@ -53,9 +53,20 @@ internal sealed class Labels : IReadOnlyList<string>
     /// <summary>The one label that matches in any case, and with or without a final .0, if there is exactly one.</summary>
     public int IndexLoosely(ReadOnlySpan<char> label)
     {
-        _loose ??= _names.Index().GroupBy(entry => Cell.WithoutPointZero(entry.Item).ToString(), StringComparer.OrdinalIgnoreCase)
-            .ToDictionary(group => group.Key, group => group.Count() == 1 ? group.First().Index : None, StringComparer.OrdinalIgnoreCase);
-        return _loose.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(Cell.WithoutPointZero(label), out int index) ? index : None;
+        _loose ??= _names
+            .Index()
+            .GroupBy(entry => Cell.WithoutPointZero(entry.Item).ToString(), StringComparer.OrdinalIgnoreCase)
+            .ToDictionary(
+                group => group.Key,
+                group => group.Count() == 1 ? group.First().Index : None,
+                StringComparer.OrdinalIgnoreCase
+            );
+        if (_loose.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(Cell.WithoutPointZero(label), out int index))
+        {
+            return index;
+        }
+
+        return None;
     }
 
     /// <summary>The index of a label that is not empty, which is added if it is new.</summary>
@@ -70,7 +81,10 @@ internal sealed class Labels : IReadOnlyList<string>
         _loose = null;
         if (Count == MostSearched + 1)
         {
-            _exact = _names.Index().ToDictionary(entry => entry.Item, entry => entry.Index, StringComparer.Ordinal).GetAlternateLookup<ReadOnlySpan<char>>();
+            _exact = _names
+                .Index()
+                .ToDictionary(entry => entry.Item, entry => entry.Index, StringComparer.Ordinal)
+                .GetAlternateLookup<ReadOnlySpan<char>>();
         }
         else if (Count > MostSearched)
         {
@@ -81,7 +95,8 @@ internal sealed class Labels : IReadOnlyList<string>
     }
 
     /// <summary>The groups of labels that differ only in case.</summary>
-    public IEnumerable<IEnumerable<string>> LookAlikes() => _names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).Where(group => group.Count() > 1);
+    public IEnumerable<IEnumerable<string>> LookAlikes() =>
+        _names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).Where(group => group.Count() > 1);
 
     public IEnumerator<string> GetEnumerator() => _names.GetEnumerator();
 

@@ -13,28 +13,56 @@ internal static class NfgFile
         var tokens = new NfgTokens(path, text);
         ReadPrologue(tokens);
         tokens.Take(Kind.Open, "{ before the strategies");
-        (List<string> first, List<string> second) = (ReadStrategies(tokens), ReadStrategies(tokens));
+        List<string> first = ReadStrategies(tokens);
+        List<string> second = ReadStrategies(tokens);
         if ((long)first.Count * second.Count > Limits.MaxValues)
         {
-            throw tokens.Error($"{first.Count:N0} x {second.Count:N0} strategies are past the limit of {Limits.MaxValues:N0} payoffs.");
+            throw tokens.Error(
+                $"{first.Count:N0} x {second.Count:N0} strategies are past the limit of {Limits.MaxValues:N0} payoffs."
+            );
         }
 
         tokens.Take(Kind.Close, "} after the two players' strategies");
         tokens.TrySkip(Kind.Quoted);
-        (Labels rows, Labels columns) = (Distinct(first, path, warnings), Distinct(second, path, warnings));
+        Labels rows = Distinct(first, path, warnings);
+        Labels columns = Distinct(second, path, warnings);
         List<double> payoffs = ReadCells(tokens, path, rows, columns);
         tokens.Take(Kind.End, $"the end of the file after {Words.Count(payoffs.Count, "cell")}");
 
         // In the file, player 1's strategy varies fastest.
-        double[] byRow = [.. LabelledGame.PairsOf(0, rows.Count, columns.Count).Select(pair => payoffs[(pair.Column * rows.Count) + pair.Row])];
-        return new(Labels.Of([LabelledGame.OnlyState]), [rows], [columns], Labels.Of(["payoff"]), byRow, HasStates: false);
+        double[] byRow =
+        [
+            .. LabelledGame
+                .PairsOf(0, rows.Count, columns.Count)
+                .Select(pair => payoffs[(pair.Column * rows.Count) + pair.Row]),
+        ];
+        return new(
+            Labels.Of([LabelledGame.OnlyState]),
+            [rows],
+            [columns],
+            Labels.Of(["payoff"]),
+            byRow,
+            HasStates: false
+        );
     }
 
     private static void ReadPrologue(NfgTokens tokens)
     {
-        foreach (string[] allowed in (string[][])[["NFG"], ["1"], ["R", "D"]])
+        foreach (
+            string[] allowed in (string[][])
+                [
+                    ["NFG"],
+                    ["1"],
+                    ["R", "D"],
+                ]
+        )
         {
-            _ = allowed.Contains(tokens.Text) && tokens.TrySkip(Kind.Word) ? true : throw tokens.Unexpected("the header NFG 1 R or NFG 1 D");
+            if (!(allowed.Contains(tokens.Text) && tokens.TrySkip(Kind.Word)))
+            {
+                throw tokens.Unexpected("the header NFG 1 R or NFG 1 D");
+            }
+
+            _ = true;
         }
 
         tokens.Take(Kind.Quoted, "the game's title in quotes");
@@ -47,7 +75,9 @@ internal static class NfgFile
 
         if (tokens.Next == Kind.Close && players != 2)
         {
-            throw tokens.Error($"the game has {Words.Count(players, "player")}, and only two-player games can be read.");
+            throw tokens.Error(
+                $"the game has {Words.Count(players, "player")}, and only two-player games can be read."
+            );
         }
 
         tokens.Take(Kind.Close, "a player's name in quotes, or }");
@@ -63,9 +93,12 @@ internal static class NfgFile
         List<string> labels = [];
         do
         {
-            labels.Add(labels.Count < Limits.MaxActions ? tokens.Take(Kind.Quoted, "a strategy's label in quotes") : throw tokens.Error($"a player is past the limit of {Limits.MaxActions:N0} strategies."));
-        }
-        while (!tokens.TrySkip(Kind.Close));
+            labels.Add(
+                labels.Count < Limits.MaxActions
+                    ? tokens.Take(Kind.Quoted, "a strategy's label in quotes")
+                    : throw tokens.Error($"a player is past the limit of {Limits.MaxActions:N0} strategies.")
+            );
+        } while (!tokens.TrySkip(Kind.Close));
         return labels;
     }
 
@@ -73,7 +106,9 @@ internal static class NfgFile
     private static Labels Distinct(List<string> given, string path, List<string> warnings)
     {
         string[] tidy = [.. given.Select(label => label.ReplaceLineEndings("\n").Trim())];
-        (var labels, var taken, var renamed) = (new Labels(), new HashSet<string>(tidy), new List<string>());
+        var labels = new Labels();
+        var taken = new HashSet<string>(tidy);
+        var renamed = new List<string>();
         foreach ((int index, string label) in tidy.Index())
         {
             string name = label;
@@ -83,10 +118,19 @@ internal static class NfgFile
             }
 
             labels.Intern(name);
-            renamed.AddRange(name != label && name != $"{index + 1}" ? [name] : []);
+            if (name != label && name != $"{index + 1}")
+            {
+                renamed.Add(name);
+            }
         }
 
-        warnings.AddRange(renamed.Count > 0 ? [$"{path}: some strategies had no label of their own, and are called {Words.Quoted(renamed)} here."] : []);
+        if (renamed.Count > 0)
+        {
+            warnings.Add(
+                $"{path}: some strategies had no label of their own, and are called {Words.Quoted(renamed)} here."
+            );
+        }
+
         return labels;
     }
 
@@ -103,16 +147,23 @@ internal static class NfgFile
         }
 
         List<double> payoffs = [];
-        (double sum, double size) = (0, 0);
+        double sum = 0;
+        double size = 0;
         for (int cell = 0; cell < rows.Count * columns.Count; cell++)
         {
             long line = tokens.Line;
-            (double mine, double theirs) = outcomes is null ? Payoffs() : outcomes[tokens.Whole(0, outcomes.Count - 1, "an outcome's number")];
+            (double mine, double theirs) = outcomes is null
+                ? Payoffs()
+                : outcomes[tokens.Whole(0, outcomes.Count - 1, "an outcome's number")];
             (sum, size) = cell == 0 ? (mine + theirs, Math.Abs(mine) + Math.Abs(theirs)) : (sum, size);
             if (Math.Abs(mine + theirs - sum) > SumTolerance * (size + Math.Abs(mine) + Math.Abs(theirs)))
             {
-                throw InputException.At(path, line, $"the game is not constant-sum. The payoffs at {LabelledGame.Describe(null, rows[cell % rows.Count], columns[cell / rows.Count])} "
-                    + $"are {mine} and {theirs}, which sum to {mine + theirs:G15}, but those at {LabelledGame.Describe(null, rows[0], columns[0])} sum to {sum:G15}.");
+                throw InputException.At(
+                    path,
+                    line,
+                    $"the game is not constant-sum. The payoffs at {LabelledGame.Describe(null, rows[cell % rows.Count], columns[cell / rows.Count])} "
+                        + $"are {mine} and {theirs}, which sum to {mine + theirs:G15}, but those at {LabelledGame.Describe(null, rows[0], columns[0])} sum to {sum:G15}."
+                );
             }
 
             payoffs.Add(mine);

@@ -12,7 +12,8 @@ internal sealed class NfgTokens
 
     public NfgTokens(string path, TextReader text)
     {
-        (_path, _text) = (path, text);
+        _path = path;
+        _text = text;
         Advance();
     }
 
@@ -33,7 +34,12 @@ internal sealed class NfgTokens
 
     public string Take(Kind kind, string expected)
     {
-        string taken = Next == kind ? Text : throw Unexpected(expected);
+        if (Next != kind)
+        {
+            throw Unexpected(expected);
+        }
+
+        string taken = Text;
         Advance();
         return taken;
     }
@@ -54,8 +60,14 @@ internal sealed class NfgTokens
     {
         string[] parts = Text.Split('/');
         double divisor = 1;
-        if (Next != Kind.Word || parts.Length > 2 || !NumberText.TryParsePlain(parts[0], out double value) || (parts.Length == 2 && !NumberText.TryParsePlain(parts[1], out divisor))
-            || !(Math.Abs(value / divisor) <= Limits.MaxMagnitude) || allowed?.Invoke(value / divisor) == false)
+        if (
+            Next != Kind.Word
+            || parts.Length > 2
+            || !NumberText.TryParsePlain(parts[0], out double value)
+            || (parts.Length == 2 && !NumberText.TryParsePlain(parts[1], out divisor))
+            || !(Math.Abs(value / divisor) <= Limits.MaxMagnitude)
+            || allowed?.Invoke(value / divisor) == false
+        )
         {
             throw Unexpected(expected);
         }
@@ -64,9 +76,13 @@ internal sealed class NfgTokens
         return value / divisor;
     }
 
-    public int Whole(int least, int most, string what) => (int)Number($"{what} from {least} to {most:N0}", value => double.IsInteger(value) && value >= least && value <= most);
+    public int Whole(int least, int most, string what) =>
+        (int)Number($"{what} from {least} to {most:N0}", value =>
+            double.IsInteger(value) && value >= least && value <= most
+        );
 
-    public InputException Unexpected(string expected) => Error($"expected {expected}, but found {(Next == Kind.End ? "the end of the file" : Words.Quote(Text))}.");
+    public InputException Unexpected(string expected) =>
+        Error($"expected {expected}, but found {(Next == Kind.End ? "the end of the file" : Words.Quote(Text))}.");
 
     public InputException Error(string cause) => InputException.At(_path, Line, cause);
 
@@ -76,7 +92,12 @@ internal sealed class NfgTokens
     {
         int c = _text.Read();
         _line += c == '\n' || (c == '\r' && _text.Peek() != '\n') ? 1 : 0;
-        return _buffer.Length <= Reading.MaxLineLength ? c : throw Error($"a word or a string is longer than the limit of {Reading.MaxLineLength:N0} characters.");
+        if (!(_buffer.Length <= Reading.MaxLineLength))
+        {
+            throw Error($"a word or a string is longer than the limit of {Reading.MaxLineLength:N0} characters.");
+        }
+
+        return c;
     }
 
     private void Advance()
@@ -89,10 +110,23 @@ internal sealed class NfgTokens
 
         Line = _line;
         int first = Read();
-        Next = first switch { < 0 => Kind.End, '{' => Kind.Open, '}' => Kind.Close, '"' => Kind.Quoted, _ => Kind.Word };
-        for (int c; Next == Kind.Quoted && (c = Read()) != '"';)
+        Next = first switch
         {
-            _buffer.Append((char)(c < 0 ? throw Error("a quoted string is not closed.") : c == '\\' && _text.Peek() is '"' or '\\' ? Read() : c));
+            < 0 => Kind.End,
+            '{' => Kind.Open,
+            '}' => Kind.Close,
+            '"' => Kind.Quoted,
+            _ => Kind.Word,
+        };
+        for (int c; Next == Kind.Quoted && (c = Read()) != '"'; )
+        {
+            _buffer.Append(
+                (char)(
+                    c < 0 ? throw Error("a quoted string is not closed.")
+                    : c == '\\' && _text.Peek() is '"' or '\\' ? Read()
+                    : c
+                )
+            );
         }
 
         _buffer.Append(Next is Kind.Quoted or Kind.End ? "" : ((char)first).ToString());

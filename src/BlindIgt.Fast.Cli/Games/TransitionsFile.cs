@@ -5,14 +5,32 @@ internal static class TransitionsFile
 {
     public static Transition[] Read(string path, LabelledGame game, Reading reading)
     {
-        using Table table = Table.Open(path, game.States.Count > 1 ? ["row", "col", "next_state", "probability", "state"] : ["row", "col", "next_state", "probability"], reading);
-        (int state, int row, int column, int next, int probability) = (table.Find("state"), table.Find("row"), table.Find("col"), table.Find("next_state"), table.Find("probability", numeric: true));
+        using Table table = Table.Open(
+            path,
+            game.States.Count > 1
+                ? ["row", "col", "next_state", "probability", "state"]
+                : ["row", "col", "next_state", "probability"],
+            reading
+        );
+        int state = table.Find("state");
+        int row = table.Find("row");
+        int column = table.Find("col");
+        int next = table.Find("next_state");
+        int probability = table.Find("probability", numeric: true);
         var vocabulary = new GameVocabulary(game);
         List<Transition> moves = [];
         Dictionary<(int Pair, int Next), long> lines = [];
         var totals = new (double Sum, long FirstLine)[game.Game.PairCount];
         InputException Absent(int at) => table.Error(at, "is missing, and a transition needs it.");
-        int Needed(int index, int at) => index != Labels.None ? index : throw Absent(at);
+        int Needed(int index, int at)
+        {
+            if (index == Labels.None)
+            {
+                throw Absent(at);
+            }
+
+            return index;
+        }
         while (table.Next())
         {
             int s = state < 0 ? 0 : Needed(vocabulary.State(table[state], table), state);
@@ -21,22 +39,44 @@ internal static class TransitionsFile
                 Needed(vocabulary.Action(s, isRow: true, table[row], table), row),
                 Needed(vocabulary.Action(s, isRow: false, table[column], table), column),
                 vocabulary.NextState(table[next], table) ?? throw Absent(next),
-                table.Number(probability) is >= 0 and <= 1 and double chance ? chance : throw table.Error(probability, "is not from 0 to 1."));
+                table.Number(probability) is >= 0 and <= 1 and double chance
+                    ? chance
+                    : throw table.Error(probability, "is not from 0 to 1.")
+            );
             int pair = game.Game.PairIndex(s, move.Row, move.Column);
             if (!lines.TryAdd((pair, move.NextState), table.Line))
             {
-                throw table.Error($"the move from {game.Describe(new(s, move.Row, move.Column))} to {Words.Quote(table[next])} is repeated: it was given at line {lines[(pair, move.NextState)]}.");
+                throw table.Error(
+                    $"the move from {game.Describe(new(s, move.Row, move.Column))} to {Words.Quote(table[next])} is repeated: it was given at line {lines[(pair, move.NextState)]}."
+                );
             }
 
-            moves.Add(moves.Count < Limits.MaxValues ? move : throw table.Error($"the file is past the limit of {Limits.MaxValues:N0} transitions."));
-            totals[pair] = (totals[pair].Sum + move.Probability, totals[pair].FirstLine > 0 ? totals[pair].FirstLine : table.Line);
+            moves.Add(
+                moves.Count < Limits.MaxValues
+                    ? move
+                    : throw table.Error($"the file is past the limit of {Limits.MaxValues:N0} transitions.")
+            );
+            totals[pair] = (
+                totals[pair].Sum + move.Probability,
+                totals[pair].FirstLine > 0 ? totals[pair].FirstLine : table.Line
+            );
         }
 
-        foreach ((Pair pair, (double sum, long line)) in game.Pairs.Zip(totals).Where(entry => !(Math.Abs(entry.Second.Sum - 1) <= Transitions.SumTolerance * (1 + 1e-9))))
+        foreach (
+            (Pair pair, (double sum, long line)) in game
+                .Pairs.Zip(totals)
+                .Where(entry => !(Math.Abs(entry.Second.Sum - 1) <= Transitions.SumTolerance * (1 + 1e-9)))
+        )
         {
             throw line == 0
-                ? new InputException($"{path}: there is no line for {game.Describe(pair)}, so its probabilities do not sum to 1. If the episode stops there, give it the next state '{LabelledGame.End}'.")
-                : InputException.At(path, line, $"the probabilities of {game.Describe(pair)} sum to {sum:G10}, not to 1.");
+                ? new InputException(
+                    $"{path}: there is no line for {game.Describe(pair)}, so its probabilities do not sum to 1. If the episode stops there, give it the next state '{LabelledGame.End}'."
+                )
+                : InputException.At(
+                    path,
+                    line,
+                    $"the probabilities of {game.Describe(pair)} sum to {sum:G10}, not to 1."
+                );
         }
 
         reading.Warnings.AddRange(vocabulary.Warnings(path));

@@ -11,12 +11,34 @@ internal abstract class Vocabulary
     public abstract int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at);
 
     /// <summary>A state, or <see cref="Transition.End"/>, or null if it was not observed.</summary>
-    public virtual int? NextState(ReadOnlySpan<char> label, Table at) =>
-        IsEnd(label) ? Transition.End : State(label, at) is not Labels.None and int state ? state : null;
+    public virtual int? NextState(ReadOnlySpan<char> label, Table at)
+    {
+        if (IsEnd(label))
+        {
+            return Transition.End;
+        }
 
-    public IEnumerable<string> Warnings(string path) => Respelt.Any()
-        ? [$"{path}: labels that differ only in case or by a final .0 were read as one: {Words.List(Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}"))}."]
-        : [];
+        if (State(label, at) is not Labels.None and int state)
+        {
+            return state;
+        }
 
-    protected static bool IsEnd(ReadOnlySpan<char> label) => label.Equals(LabelledGame.End, StringComparison.OrdinalIgnoreCase);
+        return null;
+    }
+
+    public IEnumerable<string> Warnings(string path)
+    {
+        if (Respelt.Any())
+        {
+            return
+            [
+                $"{path}: labels that differ only in case or by a final .0 were read as one: {Words.List(Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}"))}.",
+            ];
+        }
+
+        return [];
+    }
+
+    protected static bool IsEnd(ReadOnlySpan<char> label) =>
+        label.Equals(LabelledGame.End, StringComparison.OrdinalIgnoreCase);
 }

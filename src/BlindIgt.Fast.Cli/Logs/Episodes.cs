@@ -15,21 +15,27 @@ internal sealed class Episodes
     private readonly Labels _names = new();
     private readonly List<Run> _runs = [];
     private readonly List<int> _latestRun = [];
-    private long _links, _unplaced;
+    private long _links;
+    private long _unplaced;
 
     public Episodes(Table table, PlayColumns names)
     {
-        (_table, _step, _openEnded) = (table, table.Find(names.Step ?? "step", numeric: true), names.OpenEnded);
+        _table = table;
+        _step = table.Find(names.Step ?? "step", numeric: true);
+        _openEnded = names.OpenEnded;
         if (_step < 0 || (names.Episodes.Length == 0 && table.Find("episode") < 0))
         {
-            throw table.Error("--discount needs the dynamics: a next_state column, or episode and step columns, or a --transitions file.");
+            throw table.Error(
+                "--discount needs the dynamics: a next_state column, or episode and step columns, or a --transitions file."
+            );
         }
 
         _episode = new JoinedColumns(table, names.Episodes.Length > 0 ? names.Episodes : ["episode"]);
     }
 
     /// <summary>A move counts only if both actions were seen.</summary>
-    public static void AddMove<TSink>(TSink sink, Pair from, int nextState, double count) where TSink : IPlaySink
+    public static void AddMove<TSink>(TSink sink, Pair from, int nextState, double count)
+        where TSink : IPlaySink
     {
         if ((from.Row | from.Column) >= 0 && count > 0)
         {
@@ -38,7 +44,8 @@ internal sealed class Episodes
     }
 
     /// <summary>Places the table's current line. Even a line that was skipped shows that its episode had not ended.</summary>
-    public void Add<TSink>(TSink sink, Pair pair, double count) where TSink : IPlaySink
+    public void Add<TSink>(TSink sink, Pair pair, double count)
+        where TSink : IPlaySink
     {
         if (Cell.IsMissing(_episode.Label()) || Cell.IsMissing(_table[_step]))
         {
@@ -46,7 +53,12 @@ internal sealed class Episodes
             return;
         }
 
-        double step = _table.Number(_step) is var number && double.IsInteger(number) && Math.Abs(number) < 1e15 ? number : throw _table.Error(_step, "is not a whole number below 1e15.");
+        if (!(_table.Number(_step) is var number && double.IsInteger(number) && Math.Abs(number) < 1e15))
+        {
+            throw _table.Error(_step, "is not a whole number below 1e15.");
+        }
+
+        double step = number;
         var line = new Run(_names.Intern(_episode.Label()), step, step, pair.State, pair, count, _table.Line);
         if (line.Episode == _latestRun.Count)
         {
@@ -65,7 +77,8 @@ internal sealed class Episodes
         _runs.Add(line);
     }
 
-    public void Finish<TSink>(TSink sink, List<string> warnings) where TSink : IPlaySink
+    public void Finish<TSink>(TSink sink, List<string> warnings)
+        where TSink : IPlaySink
     {
         Span<Run> runs = CollectionsMarshal.AsSpan(_runs);
         runs.Sort((a, b) => (a.Episode, a.First, a.Line).CompareTo((b.Episode, b.First, b.Line)));
@@ -78,7 +91,11 @@ internal sealed class Episodes
             }
             else if (runs[i + 1].First <= runs[i].Last)
             {
-                throw InputException.At(_table.Path, runs[i + 1].Line, $"episode {Words.Quote(_names[runs[i].Episode])} has step {runs[i + 1].First} twice. If it takes more columns to tell episodes apart, give --episode-column for each.");
+                throw InputException.At(
+                    _table.Path,
+                    runs[i + 1].Line,
+                    $"episode {Words.Quote(_names[runs[i].Episode])} has step {runs[i + 1].First} twice. If it takes more columns to tell episodes apart, give --episode-column for each."
+                );
             }
             else if (runs[i + 1].First == runs[i].Last + 1)
             {
@@ -92,18 +109,40 @@ internal sealed class Episodes
 
         if (gaps > 0 && _links == 0)
         {
-            throw new InputException($"{_table.Path}: no step is followed by the next whole number. Steps must go up by 1 within an episode.");
+            throw new InputException(
+                $"{_table.Path}: no step is followed by the next whole number. Steps must go up by 1 within an episode."
+            );
         }
 
-        warnings.AddRange(gaps > 0 ? [$"{_table.Path}: the steps have {Words.Count(gaps, "gap")}. The next state before a gap was taken as not observed."] : []);
-        warnings.AddRange(_unplaced > 0 ? [$"{_table.Path}: no episode or no step is given on {Words.Count(_unplaced, "line")}. Their choices count, but not their moves."] : []);
+        if (gaps > 0)
+        {
+            warnings.Add(
+                $"{_table.Path}: the steps have {Words.Count(gaps, "gap")}. The next state before a gap was taken as not observed."
+            );
+        }
+
+        if (_unplaced > 0)
+        {
+            warnings.Add(
+                $"{_table.Path}: no episode or no step is given on {Words.Count(_unplaced, "line")}. Their choices count, but not their moves."
+            );
+        }
     }
 
-    private void Link<TSink>(TSink sink, Run before, Run after) where TSink : IPlaySink
+    private void Link<TSink>(TSink sink, Run before, Run after)
+        where TSink : IPlaySink
     {
         _links++;
         AddMove(sink, before.LastPair, after.FirstState, after.FirstState == Labels.None ? 0 : before.LastCount);
     }
 
-    private readonly record struct Run(int Episode, double First, double Last, int FirstState, Pair LastPair, double LastCount, long Line);
+    private readonly record struct Run(
+        int Episode,
+        double First,
+        double Last,
+        int FirstState,
+        Pair LastPair,
+        double LastCount,
+        long Line
+    );
 }

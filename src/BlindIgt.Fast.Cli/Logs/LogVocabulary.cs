@@ -9,11 +9,13 @@ internal sealed class LogVocabulary(bool matchCase) : Vocabulary
 
     public Spellings Columns { get; } = new("column actions", Limits.MaxActions, matchCase);
 
-    protected override IEnumerable<(string Spelling, string Label)> Respelt => States.Respelt.Concat(Rows.Respelt).Concat(Columns.Respelt).Distinct();
+    protected override IEnumerable<(string Spelling, string Label)> Respelt =>
+        States.Respelt.Concat(Rows.Respelt).Concat(Columns.Respelt).Distinct();
 
     public override int State(ReadOnlySpan<char> label, Table at) => States.Learn(label, at);
 
-    public override int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at) => (isRow ? Rows : Columns).Learn(label, at);
+    public override int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at) =>
+        (isRow ? Rows : Columns).Learn(label, at);
 
     /// <summary>Labels, each with the ways in which it was written. The commonest way names it.</summary>
     internal sealed class Spellings(string what, int most, bool matchCase)
@@ -21,11 +23,16 @@ internal sealed class LogVocabulary(bool matchCase) : Vocabulary
         private readonly Labels _spellings = new();
         private readonly List<(int Label, long Uses)> _seen = [];
         private readonly List<int> _commonest = [];
-        private readonly Dictionary<string, int> _labels = new(matchCase ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase);
+        private readonly Dictionary<string, int> _labels = new(
+            matchCase ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase
+        );
 
         public int Count => _commonest.Count;
 
-        public IEnumerable<(string Spelling, string Label)> Respelt => _spellings.Zip(_seen, (spelling, seen) => (spelling, this[seen.Label])).Where(pair => pair.spelling != pair.Item2);
+        public IEnumerable<(string Spelling, string Label)> Respelt =>
+            _spellings
+                .Zip(_seen, (spelling, seen) => (spelling, this[seen.Label]))
+                .Where(pair => pair.spelling != pair.Item2);
 
         public string this[int label] => _spellings[_commonest[label]];
 
@@ -42,7 +49,13 @@ internal sealed class LogVocabulary(bool matchCase) : Vocabulary
                 string key = matchCase ? _spellings[spelling] : Cell.WithoutPointZero(text).ToString();
                 if (_labels.TryAdd(key, Count))
                 {
-                    _commonest.Add(spelling < most ? spelling : throw at.Error($"{Words.Quote(text)} is past the limit of {most:N0} {what}. Is this the right column?"));
+                    _commonest.Add(
+                        spelling < most
+                            ? spelling
+                            : throw at.Error(
+                                $"{Words.Quote(text)} is past the limit of {most:N0} {what}. Is this the right column?"
+                            )
+                    );
                 }
 
                 _seen.Add((_labels[key], 0));

@@ -30,7 +30,14 @@ internal sealed record PlayColumns
 
     public bool MatchCase { get; init; }
 
-    public string[] Required => [Row ?? "row", Column ?? "col", .. States, .. Episodes, .. new[] { Count, NextState, Step, Outcome }.OfType<string>()];
+    public string[] Required =>
+        [
+            Row ?? "row",
+            Column ?? "col",
+            .. States,
+            .. Episodes,
+            .. new[] { Count, NextState, Step, Outcome }.OfType<string>(),
+        ];
 }
 
 /// <summary>What a plays file held.</summary>
@@ -39,4 +46,10 @@ internal sealed record PlayColumns
 /// <param name="Moves">The moves between states, if they were wanted.</param>
 /// <param name="Lines">How many lines were used and skipped.</param>
 /// <param name="Outcomes">For a game made from the log: how many outcomes each pair's mean rests on.</param>
-internal sealed record Plays(LabelledGame Game, PlayCounts Counts, TransitionCounts? Moves, LineCounts Lines, double[]? Outcomes = null);
+internal sealed record Plays(
+    LabelledGame Game,
+    PlayCounts Counts,
+    TransitionCounts? Moves,
+    LineCounts Lines,
+    double[]? Outcomes = null
+);

@@ -15,12 +15,19 @@ internal sealed class PlaysFile
     private readonly Vocabulary _vocabulary;
     private readonly JoinedColumns _states;
     private readonly Episodes? _episodes;
-    private readonly int _row, _column, _count, _next = -1;
+    private readonly int _row;
+    private readonly int _column;
+    private readonly int _count;
+    private readonly int _next = -1;
 
     public PlaysFile(Table table, PlayColumns names, string[] stateColumns, Vocabulary vocabulary)
     {
-        (_table, _vocabulary, _states) = (table, vocabulary, new JoinedColumns(table, stateColumns));
-        (_row, _column, _count) = (table.Find(names.Row ?? "row"), table.Find(names.Column ?? "col"), Optional(names.Count, "count", numeric: true));
+        _table = table;
+        _vocabulary = vocabulary;
+        _states = new JoinedColumns(table, stateColumns);
+        _row = table.Find(names.Row ?? "row");
+        _column = table.Find(names.Column ?? "col");
+        _count = Optional(names.Count, "count", numeric: true);
         if (_row == _column)
         {
             throw table.Error($"column {Words.Quote(table.Columns[_row])} cannot hold both players' actions.");
@@ -33,8 +40,15 @@ internal sealed class PlaysFile
         }
 
         // In a baseball log, "count" is the state.
-        int Optional(string? given, string usual, bool numeric = false) =>
-            given is null && names.Required.Any(name => Header.Names(name, usual)) ? -1 : table.Find(given ?? usual, numeric);
+        int Optional(string? given, string usual, bool numeric = false)
+        {
+            if (given is null && names.Required.Any(name => Header.Names(name, usual)))
+            {
+                return -1;
+            }
+
+            return table.Find(given ?? usual, numeric);
+        }
     }
 
     /// <summary>Reads plays of a given game.</summary>
@@ -45,25 +59,52 @@ internal sealed class PlaysFile
             throw new InputException("--state-column needs a game that has a state column, and this one has none.");
         }
 
-        using Table table = Table.Open(path, names.States.Length == 0 && game.States.Count > 1 ? [.. names.Required, "state"] : names.Required, reading);
-        string[] stateColumns = names.States.Length > 0 ? names.States : game.HasStates && table.Find("state") >= 0 ? ["state"] : [];
-        var plays = new Plays(game, new PlayCounts(game.Game), names.WantsMoves ? new TransitionCounts(game.Game) : null, table.Lines);
-        new PlaysFile(table, names, stateColumns, new GameVocabulary(game, names.MatchCase)).ReadInto(new CountSink(plays.Counts, plays.Moves), reading.Warnings);
+        using Table table = Table.Open(
+            path,
+            names.States.Length == 0 && game.States.Count > 1 ? [.. names.Required, "state"] : names.Required,
+            reading
+        );
+        string[] stateColumns =
+            names.States.Length > 0 ? names.States
+            : game.HasStates && table.Find("state") >= 0 ? ["state"]
+            : [];
+        var plays = new Plays(
+            game,
+            new PlayCounts(game.Game),
+            names.WantsMoves ? new TransitionCounts(game.Game) : null,
+            table.Lines
+        );
+        new PlaysFile(table, names, stateColumns, new GameVocabulary(game, names.MatchCase)).ReadInto(
+            new CountSink(plays.Counts, plays.Moves),
+            reading.Warnings
+        );
         return plays;
     }
 
-    public void ReadInto<TSink>(TSink sink, List<string> warnings) where TSink : IPlaySink
+    public void ReadInto<TSink>(TSink sink, List<string> warnings)
+        where TSink : IPlaySink
     {
         Table table = _table;
         while (table.Next())
         {
             int state = _states.IsEmpty ? 0 : _vocabulary.State(_states.Label(), table);
-            var pair = state == Labels.None ? new Pair(state, Labels.None, Labels.None)
-                : new Pair(state, _vocabulary.Action(state, isRow: true, table[_row], table), _vocabulary.Action(state, isRow: false, table[_column], table));
+            var pair =
+                state == Labels.None
+                    ? new Pair(state, Labels.None, Labels.None)
+                    : new Pair(
+                        state,
+                        _vocabulary.Action(state, isRow: true, table[_row], table),
+                        _vocabulary.Action(state, isRow: false, table[_column], table)
+                    );
             double count = _count < 0 ? 1 : ReadCount();
             if ((pair.Row & pair.Column) == Labels.None || double.IsNaN(count))
             {
-                table.Lines.Skip(state == Labels.None ? "with no state" : double.IsNaN(count) ? "with no count" : "with neither action", table.Line);
+                table.Lines.Skip(
+                    state == Labels.None ? "with no state"
+                        : double.IsNaN(count) ? "with no count"
+                        : "with neither action",
+                    table.Line
+                );
                 count = 0;
             }
             else
@@ -86,16 +127,45 @@ internal sealed class PlaysFile
 
         _episodes?.Finish(sink, warnings);
         warnings.AddRange(_vocabulary.Warnings(table.Path));
-        warnings.AddRange(table.Lines.Skipped.Any(skip => skip.Reason != "blank") ? [$"{table.Path}: {table.Lines}."] : []);
-        if (_count < 0 && table.Columns.FirstOrDefault(name => name.ToLowerInvariant() is "counts" or "n" or "freq" or "frequency" or "total") is string likely)
+        if (table.Lines.Skipped.Any(skip => skip.Reason != "blank"))
         {
-            warnings.Add($"{table.Path}: each line was counted once. If column {Words.Quote(likely)} holds counts, name it with --count-column.");
+            warnings.Add($"{table.Path}: {table.Lines}.");
+        }
+
+        if (
+            _count < 0
+            && table.Columns.FirstOrDefault(name =>
+                name.ToLowerInvariant() is "counts" or "n" or "freq" or "frequency" or "total"
+            )
+                is string likely
+        )
+        {
+            warnings.Add(
+                $"{table.Path}: each line was counted once. If column {Words.Quote(likely)} holds counts, name it with --count-column."
+            );
         }
     }
 
-    private double ReadCount() => Cell.IsMissing(_table[_count]) ? double.NaN
-        : _table.Number(_count, " If this column does not hold counts of plays, rename it.") is >= 0 and double count ? count
-        : throw _table.Error(_count, "is negative, and a count cannot be.");
+    private double ReadCount()
+    {
+        if (Cell.IsMissing(_table[_count]))
+        {
+            return double.NaN;
+        }
+
+        if (
+            !(
+                _table.Number(_count, " If this column does not hold counts of plays, rename it.")
+                is >= 0
+                    and double count
+            )
+        )
+        {
+            throw _table.Error(_count, "is negative, and a count cannot be.");
+        }
+
+        return count;
+    }
 
     /// <summary>Adds plays to the library's counts.</summary>
     internal readonly struct CountSink(PlayCounts counts, TransitionCounts? moves) : IPlaySink
@@ -113,6 +183,7 @@ internal sealed class PlaysFile
             }
         }
 
-        public void AddMove(Pair pair, int nextState, double count) => moves?.Observe(pair.State, pair.Row, pair.Column, nextState, count);
+        public void AddMove(Pair pair, int nextState, double count) =>
+            moves?.Observe(pair.State, pair.Row, pair.Column, nextState, count);
     }
 }

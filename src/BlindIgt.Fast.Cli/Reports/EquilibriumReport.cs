@@ -6,39 +6,61 @@ namespace BlindIgt.Fast.Cli;
 internal static class EquilibriumReport
 {
     public static Section Strategies(string title, LabelledGame game, Policies policies) =>
-        new(title, game.WithState("player", "action", "probability"),
-            game.Choices.Select(choice => (string[])[.. game.StateCell(choice.State), choice.Player, choice.Label, Probability(choice.In(policies))]), game.WithState("player", "action").Length);
+        new(
+            title,
+            game.WithState("player", "action", "probability"),
+            game.Choices.Select(choice =>
+                (string[])
+                    [.. game.StateCell(choice.State), choice.Player, choice.Label, Probability(choice.In(policies))]
+            ),
+            game.WithState("player", "action").Length
+        );
 
     public static Section Values(LabelledGame game, Policies policies) =>
-        new("Value to the row player, entropy included", game.HasStates ? ["state", "value"] : [],
-            game.StateIndices.Select(s => (string[])[.. game.StateCell(s), Words.Number(policies.Value(s))]), game.WithState().Length);
+        new(
+            "Value to the row player, entropy included",
+            game.HasStates ? ["state", "value"] : [],
+            game.StateIndices.Select(s => (string[])[.. game.StateCell(s), Words.Number(policies.Value(s))]),
+            game.WithState().Length
+        );
 
     public static Section Rewards(LabelledGame game, double[] rewards, double[] q) =>
-        new("Rewards to the row player", game.WithState("row", "col", "reward", "Q"),
-            game.Pairs.Select((pair, i) => (string[])[.. game.Cells(pair), Words.Number(rewards[i]), Words.Number(q[i])]), game.WithState("row", "col").Length);
+        new(
+            "Rewards to the row player",
+            game.WithState("row", "col", "reward", "Q"),
+            game.Pairs.Select(
+                (pair, i) => (string[])[.. game.Cells(pair), Words.Number(rewards[i]), Words.Number(q[i])]
+            ),
+            game.WithState("row", "col").Length
+        );
 
-    public static OrderedDictionary<string, object> StateJson(LabelledGame game, Policies policies, int state) => new()
-    {
-        ["name"] = game.States[state],
-        ["row"] = Map(game.Rows[state], policies.Row(state).ToArray()),
-        ["col"] = Map(game.Columns[state], policies.Column(state).ToArray()),
-        ["value"] = policies.Value(state),
-    };
+    public static OrderedDictionary<string, object> StateJson(LabelledGame game, Policies policies, int state) =>
+        new()
+        {
+            ["name"] = game.States[state],
+            ["row"] = Map(game.Rows[state], policies.Row(state).ToArray()),
+            ["col"] = Map(game.Columns[state], policies.Column(state).ToArray()),
+            ["value"] = policies.Value(state),
+        };
 
-    public static OrderedDictionary<string, object> PairJson(LabelledGame game, Pair pair) => new()
-    {
-        ["state"] = game.States[pair.State],
-        ["row"] = game.Rows[pair.State][pair.Row],
-        ["col"] = game.Columns[pair.State][pair.Column],
-    };
+    public static OrderedDictionary<string, object> PairJson(LabelledGame game, Pair pair) =>
+        new()
+        {
+            ["state"] = game.States[pair.State],
+            ["row"] = game.Rows[pair.State][pair.Row],
+            ["col"] = game.Columns[pair.State][pair.Column],
+        };
 
     /// <summary>An object for each pair of actions, with its labels and these numbers.</summary>
-    public static IEnumerable<object> PairsJson(LabelledGame game, params (string Name, double[] Values)[] fields) => game.Pairs.Select((pair, i) =>
-    {
-        OrderedDictionary<string, object> entry = PairJson(game, pair);
-        Array.ForEach(fields, field => entry[field.Name] = field.Values[i]);
-        return entry;
-    });
+    public static IEnumerable<object> PairsJson(LabelledGame game, params (string Name, double[] Values)[] fields) =>
+        game.Pairs.Select(
+            (pair, i) =>
+            {
+                OrderedDictionary<string, object> entry = PairJson(game, pair);
+                Array.ForEach(fields, field => entry[field.Name] = field.Values[i]);
+                return entry;
+            }
+        );
 
     private static string Probability(double value) => value is > 0 and < 1e-4 ? Words.Number(value) : $"{value:F6}";
 }

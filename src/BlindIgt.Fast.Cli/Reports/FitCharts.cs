@@ -3,32 +3,64 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>The pictures of a fit.</summary>
 internal static class FitCharts
 {
-    private const int Width = 480, MostWeights = 40, MostDots = 2000, ProfilePoints = 41;
+    private const int Width = 480;
+    private const int MostWeights = 40;
+    private const int MostDots = 2000;
+    private const int ProfilePoints = 41;
 
     public static string Weights(FitResult fit)
     {
         double[] weights = [.. fit.Weights.Take(MostWeights)];
         Interval[] ranges = [.. fit.Report.Intervals?.Weights.Take(MostWeights) ?? []];
-        double[] shown = [0, .. weights.Concat(ranges.SelectMany(range => new[] { range.Lower, range.Upper })).Where(double.IsFinite)];
-        double margin = shown.Max() > shown.Min() ? 0.08 * (shown.Max() - shown.Min()) : 1, least = shown.Min() - margin, most = shown.Max() + margin;
-        string title = (weights.Length < fit.Game.Features.Count ? $"The first {MostWeights} weights" : "Weights") + (ranges.Length > 0 ? $", with {fit.Report.Level * 100:G6}% intervals" : "");
-        Chart chart = new Chart(title, Chart.Linear("weight", least, most), Chart.Names(fit.Game.Features.Take(MostWeights))).Guide(null, (0, -0.5), (0, weights.Length - 0.5));
+        double[] shown =
+        [
+            0,
+            .. weights.Concat(ranges.SelectMany(range => new[] { range.Lower, range.Upper })).Where(double.IsFinite),
+        ];
+        double margin = shown.Max() > shown.Min() ? 0.08 * (shown.Max() - shown.Min()) : 1;
+        double least = shown.Min() - margin;
+        double most = shown.Max() + margin;
+        string title =
+            (weights.Length < fit.Game.Features.Count ? $"The first {MostWeights} weights" : "Weights")
+            + (ranges.Length > 0 ? $", with {fit.Report.Level * 100:G6}% intervals" : "");
+        Chart chart = new Chart(
+            title,
+            Chart.Linear("weight", least, most),
+            Chart.Names(fit.Game.Features.Take(MostWeights))
+        ).Guide(null, (0, -0.5), (0, weights.Length - 0.5));
         foreach ((int k, Interval range) in ranges.Index())
         {
             // An open end runs to the edge.
             chart.Bar(k, Math.Max(range.Lower, least), Math.Min(range.Upper, most));
         }
 
-        return Chart.Svg(Width, 120 + (26 * weights.Length), chart.Dots(null, weights.Select((weight, k) => (weight, (double)k))));
+        return Chart.Svg(
+            Width,
+            120 + (26 * weights.Length),
+            chart.Dots(null, weights.Select((weight, k) => (weight, (double)k)))
+        );
     }
 
     public static string Play(FitResult fit)
     {
         IEnumerable<(double, double)> Of(bool isRow) =>
-            fit.Game.Choices.Where(choice => choice.IsRow == isRow).Take(MostDots).Select(choice => (choice.In(fit.Report.Equilibrium), fit.Observed(choice)));
+            fit
+                .Game.Choices.Where(choice => choice.IsRow == isRow)
+                .Take(MostDots)
+                .Select(choice => (choice.In(fit.Report.Equilibrium), fit.Observed(choice)));
         double top = Math.Min(1, 1.1 * Of(true).Concat(Of(false)).Max(dot => double.MaxNumber(dot.Item1, dot.Item2)));
-        return Chart.Svg(Width, 450, new Chart("Observed against fitted play", Chart.Linear("fitted probability", -0.03 * top, 1.03 * top), Chart.Linear("observed frequency", -0.03 * top, 1.03 * top))
-            .Dots("row player", Of(true)).Dots("column player", Of(false)).Guide("perfect fit", (0, 0), (top, top)));
+        return Chart.Svg(
+            Width,
+            450,
+            new Chart(
+                "Observed against fitted play",
+                Chart.Linear("fitted probability", -0.03 * top, 1.03 * top),
+                Chart.Linear("observed frequency", -0.03 * top, 1.03 * top)
+            )
+                .Dots("row player", Of(true))
+                .Dots("column player", Of(false))
+                .Guide("perfect fit", (0, 0), (top, top))
+        );
     }
 
     public static Section Profile(FitResult fit)
@@ -36,24 +68,64 @@ internal static class FitCharts
         const string Title = "Likelihood profile of the temperature";
         if (fit.Scale.FixesTemperature || fit.Summary.Status == Status.NotConverged)
         {
-            return new(Title, [], []) { Notes = [fit.Scale.FixesTemperature ? "The temperature was fixed, so it has no profile." : "The fit did not converge, so there is no profile."] };
+            return new(Title, [], [])
+            {
+                Notes =
+                [
+                    fit.Scale.FixesTemperature
+                        ? "The temperature was fixed, so it has no profile."
+                        : "The fit did not converge, so there is no profile.",
+                ],
+            };
         }
 
         (double from, double to) = Window(fit);
-        double[] taus = [.. Enumerable.Range(0, ProfilePoints).Select(i => Math.Clamp(from * Math.Pow(to / from, i / (ProfilePoints - 1.0)), 1 / Limits.MaxMagnitude, Limits.MaxMagnitude))];
-        double[] profile = fit.Report.ProfileLogLikelihood(taus), finite = [.. profile.Where(double.IsFinite).DefaultIfEmpty()];
-        double best = finite.Max(), depth = Math.Max(best - finite.Min(), 0.01);
-        Chart chart = new Chart("Profile likelihood of tau", to > 10 * from ? Chart.Log("temperature (tau)") : Chart.Linear("temperature (tau)"), Chart.Linear("log-likelihood, less its highest", -1.05 * depth, 0.05 * depth))
-            .Line("profile", taus.Zip(profile, (tau, value) => (tau, value - best)), marked: false);
-        foreach ((int index, double end) in new[] { fit.Report.Intervals?.Temperature.Lower, fit.Report.Intervals?.Temperature.Upper }.OfType<double>().Where(end => end > from && end < to).Index())
+        double[] taus =
+        [
+            .. Enumerable
+                .Range(0, ProfilePoints)
+                .Select(i =>
+                    Math.Clamp(
+                        from * Math.Pow(to / from, i / (ProfilePoints - 1.0)),
+                        1 / Limits.MaxMagnitude,
+                        Limits.MaxMagnitude
+                    )
+                ),
+        ];
+        double[] profile = fit.Report.ProfileLogLikelihood(taus);
+        double[] finite = [.. profile.Where(double.IsFinite).DefaultIfEmpty()];
+        double best = finite.Max();
+        double depth = Math.Max(best - finite.Min(), 0.01);
+        Chart chart = new Chart(
+            "Profile likelihood of tau",
+            to > 10 * from ? Chart.Log("temperature (tau)") : Chart.Linear("temperature (tau)"),
+            Chart.Linear("log-likelihood, less its highest", -1.05 * depth, 0.05 * depth)
+        ).Line("profile", taus.Zip(profile, (tau, value) => (tau, value - best)), marked: false);
+        foreach (
+            (int index, double end) in new[]
+            {
+                fit.Report.Intervals?.Temperature.Lower,
+                fit.Report.Intervals?.Temperature.Upper,
+            }
+                .OfType<double>()
+                .Where(end => end > from && end < to)
+                .Index()
+        )
         {
-            chart.Guide(index == 0 ? $"end of the {fit.Report.Level * 100:G6}% interval" : null, (end, -1.05 * depth), (end, 0.05 * depth));
+            chart.Guide(
+                index == 0 ? $"end of the {fit.Report.Level * 100:G6}% interval" : null,
+                (end, -1.05 * depth),
+                (end, 0.05 * depth)
+            );
         }
 
         return new(Title, [], [])
         {
             Figure = () => Chart.Svg(640, 360, chart),
-            Notes = ["At each temperature the weights are fitted again by maximum likelihood. Where the curve stays flat, the data do not bound the temperature on that side."],
+            Notes =
+            [
+                "At each temperature the weights are fitted again by maximum likelihood. Where the curve stays flat, the data do not bound the temperature on that side.",
+            ],
         };
     }
 
@@ -62,8 +134,16 @@ internal static class FitCharts
     {
         static bool Usable(double tau) => tau > 0 && double.IsFinite(tau);
         Interval range = fit.Report.Intervals?.Temperature ?? new(0, double.PositiveInfinity);
-        double[] known = [.. new[] { range.Lower, fit.Summary.Temperature, range.Upper }.Where(Usable).DefaultIfEmpty(Usable(fit.Game.Values.Max(Math.Abs)) ? fit.Game.Values.Max(Math.Abs) : 1)];
-        double beyond = Usable(range.Lower) && Usable(range.Upper) ? Math.Max(1 + 1e-9, Math.Pow(known.Max() / known.Min(), 0.4)) : 1.5;
+        double[] known =
+        [
+            .. new[] { range.Lower, fit.Summary.Temperature, range.Upper }
+                .Where(Usable)
+                .DefaultIfEmpty(Usable(fit.Game.Values.Max(Math.Abs)) ? fit.Game.Values.Max(Math.Abs) : 1),
+        ];
+        double beyond =
+            Usable(range.Lower) && Usable(range.Upper)
+                ? Math.Max(1 + 1e-9, Math.Pow(known.Max() / known.Min(), 0.4))
+                : 1.5;
         return (known.Min() / (Usable(range.Lower) ? beyond : 100), known.Max() * (Usable(range.Upper) ? beyond : 100));
     }
 }

@@ -7,15 +7,30 @@ internal static class FitJson
 {
     public static string Of(FitResult fit, IReadOnlyList<string> warnings)
     {
-        (LabelledGame game, FitReport report, FitSummary summary) = (fit.Game, fit.Report, fit.Summary);
-        object? Errors(PerParameter<double>? errors) => errors is null ? null : new { errors.Temperature, Weights = Map(game.Features, errors.Weights) };
+        LabelledGame game = fit.Game;
+        FitReport report = fit.Report;
+        FitSummary summary = fit.Summary;
+        object? Errors(PerParameter<double>? errors) =>
+            errors is null ? null : new { errors.Temperature, Weights = Map(game.Features, errors.Weights) };
 
         // A temperature's interval is open below where it reaches 0.
-        object? Ranges(PerParameter<Interval>? ranges) => ranges is null ? null : new
+        object? Ranges(PerParameter<Interval>? ranges)
         {
-            Temperature = new[] { ranges.Temperature.Lower > 0 ? ranges.Temperature.Lower : double.NaN, ranges.Temperature.Upper },
-            Weights = Map(game.Features, ranges.Weights.Select(range => new[] { range.Lower, range.Upper })),
-        };
+            if (ranges is null)
+            {
+                return null;
+            }
+
+            return new
+            {
+                Temperature = new[]
+                {
+                    ranges.Temperature.Lower > 0 ? ranges.Temperature.Lower : double.NaN,
+                    ranges.Temperature.Upper,
+                },
+                Weights = Map(game.Features, ranges.Weights.Select(range => new[] { range.Lower, range.Upper })),
+            };
+        }
 
         return Document(
             ("status", summary.Status),
@@ -32,31 +47,113 @@ internal static class FitJson
             ("level", report.Level),
             ("standardErrors", Errors(report.StandardErrors)),
             ("intervals", Ranges(report.Intervals)),
-            ("goodnessOfFit", new { report.GoodnessOfFit.Statistic, Df = report.GoodnessOfFit.DegreesOfFreedom, report.GoodnessOfFit.P }),
+            (
+                "goodnessOfFit",
+                new
+                {
+                    report.GoodnessOfFit.Statistic,
+                    Df = report.GoodnessOfFit.DegreesOfFreedom,
+                    report.GoodnessOfFit.P,
+                }
+            ),
             ("unidentified", report.Unidentified.Select(direction => Map(game.Features, direction))),
             ("identifiedRanges", summary.Status == Status.Partial ? Ranges(report.IdentifiedRanges) : Absent),
-            ("bootstrap", fit.Bootstrap is Bootstrap b ? new { b.Replicates, b.Failures, StandardErrors = Errors(b.StandardErrors), Intervals = Ranges(b.Intervals) } : Absent),
-            ("confidenceSets", fit.Sets.Count > 0 ? Map(fit.Sets.Select(set => (set.Name, new { set.Set.Threshold, Bounds = Ranges(set.Set.Bounds), set.Contains }))) : Absent),
+            (
+                "bootstrap",
+                fit.Bootstrap is Bootstrap b
+                    ? new
+                    {
+                        b.Replicates,
+                        b.Failures,
+                        StandardErrors = Errors(b.StandardErrors),
+                        Intervals = Ranges(b.Intervals),
+                    }
+                    : Absent
+            ),
+            (
+                "confidenceSets",
+                fit.Sets.Count > 0
+                    ? Map(
+                        fit.Sets.Select(set =>
+                            (
+                                set.Name,
+                                new
+                                {
+                                    set.Set.Threshold,
+                                    Bounds = Ranges(set.Set.Bounds),
+                                    set.Contains,
+                                }
+                            )
+                        )
+                    )
+                    : Absent
+            ),
             ("bounds", fit.Bounds is null ? Absent : StudyPlan.Json(fit.Bounds)),
             ("plan", fit.Plan ?? Absent),
             ("choices", report.ChoiceCount),
-            ("lines", new { fit.Plays.Lines.Used, Skipped = fit.Plays.Lines.Read - fit.Plays.Lines.Used, Reasons = fit.Plays.Lines.Skipped.Select(skip => new { skip.Reason, skip.Count, skip.FirstLine }) }),
+            (
+                "lines",
+                new
+                {
+                    fit.Plays.Lines.Used,
+                    Skipped = fit.Plays.Lines.Read - fit.Plays.Lines.Used,
+                    Reasons = fit.Plays.Lines.Skipped.Select(skip => new
+                    {
+                        skip.Reason,
+                        skip.Count,
+                        skip.FirstLine,
+                    }),
+                }
+            ),
             ("smoothedStates", summary.SmoothedStates),
             ("skippedStates", summary.SkippedStates),
-            ("payoffs", fit.Plays.Outcomes is double[] counts ? EquilibriumReport.PairsJson(game, ("mean", game.Values), ("count", counts)) : Absent),
+            (
+                "payoffs",
+                fit.Plays.Outcomes is double[] counts
+                    ? EquilibriumReport.PairsJson(game, ("mean", game.Values), ("count", counts))
+                    : Absent
+            ),
             ("states", States(fit)),
-            ("dynamics", fit.Dynamics is Dynamics markov ? new { markov.Discount, markov.Features, Estimated = markov.Transitions.IsEstimated } : Absent),
-            ("rewards", fit.Recovered is var (rewards, q) ? EquilibriumReport.PairsJson(game, ("reward", rewards), ("q", q)) : Absent),
-            ("unvisited", new { States = fit.UnvisitedStates.Select(s => game.States[s]), Pairs = fit.UnvisitedPairs.Select(pair => EquilibriumReport.PairJson(game, pair)) }),
-            ("warnings", warnings));
+            (
+                "dynamics",
+                fit.Dynamics is Dynamics markov
+                    ? new
+                    {
+                        markov.Discount,
+                        markov.Features,
+                        Estimated = markov.Transitions.IsEstimated,
+                    }
+                    : Absent
+            ),
+            (
+                "rewards",
+                fit.Recovered is var (rewards, q)
+                    ? EquilibriumReport.PairsJson(game, ("reward", rewards), ("q", q))
+                    : Absent
+            ),
+            (
+                "unvisited",
+                new
+                {
+                    States = fit.UnvisitedStates.Select(s => game.States[s]),
+                    Pairs = fit.UnvisitedPairs.Select(pair => EquilibriumReport.PairJson(game, pair)),
+                }
+            ),
+            ("warnings", warnings)
+        );
     }
 
-    private static IEnumerable<object> States(FitResult fit) => fit.Game.StateIndices.Select(s =>
-    {
-        object Observed(bool isRow) => Map((isRow ? fit.Game.Rows : fit.Game.Columns)[s].Select((label, i) => (label, fit.Observed(new Choice(s, isRow, i, label)))));
-        OrderedDictionary<string, object> state = EquilibriumReport.StateJson(fit.Game, fit.Report.Equilibrium, s);
-        state["observed"] = new { Row = Observed(true), Col = Observed(false) };
-        state["choices"] = new { fit.Totals[s].Row, Col = fit.Totals[s].Column };
-        return state;
-    });
+    private static IEnumerable<object> States(FitResult fit) =>
+        fit.Game.StateIndices.Select(s =>
+        {
+            object Observed(bool isRow) =>
+                Map(
+                    (isRow ? fit.Game.Rows : fit.Game.Columns)[s]
+                        .Select((label, i) => (label, fit.Observed(new Choice(s, isRow, i, label))))
+                );
+            OrderedDictionary<string, object> state = EquilibriumReport.StateJson(fit.Game, fit.Report.Equilibrium, s);
+            state["observed"] = new { Row = Observed(true), Col = Observed(false) };
+            state["choices"] = new { fit.Totals[s].Row, Col = fit.Totals[s].Column };
+            return state;
+        });
 }

@@ -5,14 +5,24 @@ namespace BlindIgt.Fast.Cli;
 /// <param name="Description">For a person.</param>
 /// <param name="FixedFeature">The weight that it fixes, if any.</param>
 /// <param name="FixesTemperature">Whether it fixes tau.</param>
-internal sealed record ChosenScale(Scale Scale, string Description, int? FixedFeature = null, bool FixesTemperature = false)
+internal sealed record ChosenScale(
+    Scale Scale,
+    string Description,
+    int? FixedFeature = null,
+    bool FixesTemperature = false
+)
 {
     public static ChosenScale Norm(double length) => new(Scale.Norm(length), $"the weights have length {length}");
 
-    public static ChosenScale Temperature(double temperature) => new(Scale.Temperature(temperature), $"the temperature is fixed at {temperature}", FixesTemperature: true);
+    public static ChosenScale Temperature(double temperature) =>
+        new(Scale.Temperature(temperature), $"the temperature is fixed at {temperature}", FixesTemperature: true);
 
     public static ChosenScale Weight(Labels features, int feature, double weight) =>
-        new(Scale.FixedWeight(feature, weight), $"the weight of {Words.Quote(features[feature])} is fixed at {weight}", feature);
+        new(
+            Scale.FixedWeight(feature, weight),
+            $"the weight of {Words.Quote(features[feature])} is fixed at {weight}",
+            feature
+        );
 }
 
 /// <summary>A confidence set, and whether it holds the point that the user asked about.</summary>
@@ -26,7 +36,17 @@ internal sealed record FitResult(Plays Plays, Method Method, ChosenScale Scale, 
     public FitSummary Summary => Report.Summary;
 
     /// <summary>NaN where there is no estimate, in place of the library's zeros.</summary>
-    public double[] Weights => [.. Report.Theta.Select((weight, k) => Summary.Status == Status.NoSignal && k != Scale.FixedFeature && !(Scale.FixesTemperature && Summary.Rank > 0) ? double.NaN : weight)];
+    public double[] Weights =>
+        [
+            .. Report.Theta.Select(
+                (weight, k) =>
+                    Summary.Status == Status.NoSignal
+                    && k != Scale.FixedFeature
+                    && !(Scale.FixesTemperature && Summary.Rank > 0)
+                        ? double.NaN
+                        : weight
+            ),
+        ];
 
     /// <summary>For each pair of actions, if there are dynamics.</summary>
     public (double[] Rewards, double[] Q)? Recovered { get; } = Dynamics is null ? null : Recover(Report.Estimator);
@@ -42,22 +62,30 @@ internal sealed record FitResult(Plays Plays, Method Method, ChosenScale Scale, 
     /// <summary>How many choices of the row player and of the column player were seen in each state.</summary>
     public (double Row, double Column)[] Totals { get; } =
     [
-        .. Plays.Game.StateIndices.Select(s => (
-            Enumerable.Range(0, Plays.Game.Rows[s].Count).Sum(a => Plays.Counts.Row(s, a)),
-            Enumerable.Range(0, Plays.Game.Columns[s].Count).Sum(b => Plays.Counts.Column(s, b)))),
+        .. Plays.Game.StateIndices.Select(s =>
+            (
+                Enumerable.Range(0, Plays.Game.Rows[s].Count).Sum(a => Plays.Counts.Row(s, a)),
+                Enumerable.Range(0, Plays.Game.Columns[s].Count).Sum(b => Plays.Counts.Column(s, b))
+            )
+        ),
     ];
 
     public IEnumerable<int> UnvisitedStates => Game.StateIndices.Where(s => Totals[s] == (0, 0));
 
     /// <summary>The pairs of actions whose next state was never seen.</summary>
-    public IEnumerable<Pair> UnvisitedPairs => Dynamics is null ? [] : Game.Pairs.Where(pair => !Dynamics.Transitions.IsKnown(pair.State, pair.Row, pair.Column));
+    public IEnumerable<Pair> UnvisitedPairs =>
+        Dynamics is null
+            ? []
+            : Game.Pairs.Where(pair => !Dynamics.Transitions.IsKnown(pair.State, pair.Row, pair.Column));
 
     /// <summary>NaN if that player was not seen in that state.</summary>
-    public double Observed(Choice choice) => choice.In(Plays.Counts) / (choice.IsRow ? Totals[choice.State].Row : Totals[choice.State].Column);
+    public double Observed(Choice choice) =>
+        choice.In(Plays.Counts) / (choice.IsRow ? Totals[choice.State].Row : Totals[choice.State].Column);
 
     private static (double[], double[]) Recover(Estimator estimator)
     {
-        (double[] rewards, double[] q) = (new double[estimator.Game.PairCount], new double[estimator.Game.PairCount]);
+        double[] rewards = new double[estimator.Game.PairCount];
+        double[] q = new double[estimator.Game.PairCount];
         estimator.RecoverRewards(rewards, q: q);
         return (rewards, q);
     }

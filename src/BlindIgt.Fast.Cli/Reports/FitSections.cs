@@ -5,94 +5,216 @@ internal static class FitSections
 {
     private const string TemperatureLabel = "temperature (tau)";
 
-    public static IEnumerable<Section> Of(FitResult fit, bool withProfile) => new[]
-    {
-        Overview(fit),
-        fit.Plays.Outcomes is null ? null : Outcomes(fit),
-        Estimates(fit),
-        withProfile ? FitCharts.Profile(fit) : null,
-        fit.Bootstrap is null ? null : Bootstrapped(fit, fit.Bootstrap),
-        fit.Summary.Status == Status.Partial ? Identification(fit) : null,
-        fit.Sets.Count == 0 ? null : Sets(fit),
-        fit.Bounds is null ? null : StudyPlan.Section(fit.Bounds),
-        fit.Plan?.Section(),
-        Play(fit),
-        fit.Recovered is var (rewards, q) ? Rewards(fit, rewards, q) : null,
-    }.OfType<Section>();
+    public static IEnumerable<Section> Of(FitResult fit, bool withProfile) =>
+        new[]
+        {
+            Overview(fit),
+            fit.Plays.Outcomes is null ? null : Outcomes(fit),
+            Estimates(fit),
+            withProfile ? FitCharts.Profile(fit) : null,
+            fit.Bootstrap is null ? null : Bootstrapped(fit, fit.Bootstrap),
+            fit.Summary.Status == Status.Partial ? Identification(fit) : null,
+            fit.Sets.Count == 0 ? null : Sets(fit),
+            fit.Bounds is null ? null : StudyPlan.Section(fit.Bounds),
+            fit.Plan?.Section(),
+            Play(fit),
+            fit.Recovered is var (rewards, q) ? Rewards(fit, rewards, q) : null,
+        }.OfType<Section>();
 
     private static Section Overview(FitResult fit)
     {
-        (FitReport report, GoodnessOfFit test) = (fit.Report, fit.Report.GoodnessOfFit);
-        string[][] dynamics = fit.Dynamics is not Dynamics markov ? []
-            : [["dynamics", $"{(markov.Transitions.IsEstimated ? "estimated" : "known")}, discount {markov.Discount}, features of {(markov.Features == FeatureKind.Q ? "Q" : "the reward")}"]];
-        return new($"Fit by {(fit.Method == Method.Mle ? "maximum likelihood" : "normalised least squares")}: {fit.Summary.Status.Name()}", [],
-        [
-            ["data", $"{Words.Amount(report.ChoiceCount)} choices in {Words.Count(fit.Game.States.Count, "state")}; {fit.Plays.Lines}"],
-            ["scale", fit.Scale.Description],
-            .. dynamics,
-            ["rank", $"{fit.Summary.Rank} of {fit.Game.Features.Count}"],
-            ["log-likelihood", $"{Likelihood(report.LogLikelihood)} (uniform play: {Likelihood(report.UniformLogLikelihood)})"],
-            ["AIC, BIC", $"{Likelihood(report.Aic)}, {Likelihood(report.Bic)}"],
-            ["G^2", $"{Likelihood(test.Statistic)} on {Words.Count(test.DegreesOfFreedom, "degree")} of freedom{(test.P is double p ? ", " + FitWarnings.PValue(p) : "")}"],
-        ], LabelColumns: 2);
+        FitReport report = fit.Report;
+        GoodnessOfFit test = fit.Report.GoodnessOfFit;
+        string[][] dynamics = fit.Dynamics is not Dynamics markov
+            ? []
+            :
+            [
+                [
+                    "dynamics",
+                    $"{(markov.Transitions.IsEstimated ? "estimated" : "known")}, discount {markov.Discount}, features of {(markov.Features == FeatureKind.Q ? "Q" : "the reward")}",
+                ],
+            ];
+        return new(
+            $"Fit by {(fit.Method == Method.Mle ? "maximum likelihood" : "normalised least squares")}: {fit.Summary.Status.Name()}",
+            [],
+            [
+                [
+                    "data",
+                    $"{Words.Amount(report.ChoiceCount)} choices in {Words.Count(fit.Game.States.Count, "state")}; {fit.Plays.Lines}",
+                ],
+                ["scale", fit.Scale.Description],
+                .. dynamics,
+                ["rank", $"{fit.Summary.Rank} of {fit.Game.Features.Count}"],
+                [
+                    "log-likelihood",
+                    $"{Likelihood(report.LogLikelihood)} (uniform play: {Likelihood(report.UniformLogLikelihood)})",
+                ],
+                ["AIC, BIC", $"{Likelihood(report.Aic)}, {Likelihood(report.Bic)}"],
+                [
+                    "G^2",
+                    $"{Likelihood(test.Statistic)} on {Words.Count(test.DegreesOfFreedom, "degree")} of freedom{(test.P is double p ? ", " + FitWarnings.PValue(p) : "")}",
+                ],
+            ],
+            LabelColumns: 2
+        );
     }
 
-    private static string Likelihood(double value) => Math.Abs(value) < 1e12 ? $"{value + 0.0:F3}" : Words.Number(value);
+    private static string Likelihood(double value) =>
+        Math.Abs(value) < 1e12 ? $"{value + 0.0:F3}" : Words.Number(value);
 
     private static Section Estimates(FitResult fit) =>
-        Parameters("Estimates", fit, fit.Report.StandardErrors, fit.Report.Intervals) with { Figure = () => FitCharts.Weights(fit) };
+        Parameters("Estimates", fit, fit.Report.StandardErrors, fit.Report.Intervals) with
+        {
+            Figure = () => FitCharts.Weights(fit),
+        };
 
     private static Section Bootstrapped(FitResult fit, Bootstrap bootstrap) =>
-        Parameters($"Parametric bootstrap, {bootstrap.Replicates:N0} samples", fit, bootstrap.StandardErrors, bootstrap.Intervals);
+        Parameters(
+            $"Parametric bootstrap, {bootstrap.Replicates:N0} samples",
+            fit,
+            bootstrap.StandardErrors,
+            bootstrap.Intervals
+        );
 
-    private static Section Parameters(string title, FitResult fit, PerParameter<double>? errors, PerParameter<Interval>? intervals)
+    private static Section Parameters(
+        string title,
+        FitResult fit,
+        PerParameter<double>? errors,
+        PerParameter<Interval>? intervals
+    )
     {
-        static string[] Row(string name, double estimate, double? error, Interval? range, bool isFixed) =>
-            isFixed ? [name, Words.Number(estimate), "fixed", "", ""] : [name, Words.Number(estimate), Words.Number(error), Words.Number(range?.Lower), Words.Number(range?.Upper)];
-        (double tau, double tail, bool known) = (fit.Summary.Temperature, (1 - fit.Report.Level) / 2, fit.Scale.FixesTemperature);
+        static string[] Row(string name, double estimate, double? error, Interval? range, bool isFixed)
+        {
+            if (isFixed)
+            {
+                return [name, Words.Number(estimate), "fixed", "", ""];
+            }
+
+            return
+            [
+                name,
+                Words.Number(estimate),
+                Words.Number(error),
+                Words.Number(range?.Lower),
+                Words.Number(range?.Upper),
+            ];
+        }
+        double tau = fit.Summary.Temperature;
+        double tail = (1 - fit.Report.Level) / 2;
+        bool known = fit.Scale.FixesTemperature;
         Interval? range = intervals?.Temperature;
-        return new(title, ["", "estimate", "std err", $"[{tail:G6}", $"{1 - tail:G6}]"],
-        [
-            .. fit.Weights.Select((weight, k) => Row(fit.Game.Features[k], weight, errors?.Weights[k], intervals?.Weights[k], k == fit.Scale.FixedFeature)),
-            Row(TemperatureLabel, tau, errors?.Temperature, range, known),
-            Row("lambda (1 / tau)", 1 / tau, errors?.Temperature / tau / tau, range is Interval(double lower, double upper) ? new(1 / upper, 1 / lower) : null, known),
-        ]);
+        return new(
+            title,
+            ["", "estimate", "std err", $"[{tail:G6}", $"{1 - tail:G6}]"],
+            [
+                .. fit.Weights.Select(
+                    (weight, k) =>
+                        Row(
+                            fit.Game.Features[k],
+                            weight,
+                            errors?.Weights[k],
+                            intervals?.Weights[k],
+                            k == fit.Scale.FixedFeature
+                        )
+                ),
+                Row(TemperatureLabel, tau, errors?.Temperature, range, known),
+                Row(
+                    "lambda (1 / tau)",
+                    1 / tau,
+                    errors?.Temperature / tau / tau,
+                    range is Interval(double lower, double upper) ? new(1 / upper, 1 / lower) : null,
+                    known
+                ),
+            ]
+        );
     }
 
     private static IEnumerable<string[]> Ranges(FitResult fit, params PerParameter<Interval>?[] sets) =>
-        fit.Game.Features.Append(TemperatureLabel).Select((name, k) => (string[])
-            [name, .. sets.Select(set => k < fit.Game.Features.Count ? set?.Weights[k] : set?.Temperature).SelectMany(range => new[] { range?.Lower, range?.Upper }).Select(Words.Number)]);
+        fit
+            .Game.Features.Append(TemperatureLabel)
+            .Select(
+                (name, k) =>
+                    (string[])
+                        [
+                            name,
+                            .. sets.Select(set => k < fit.Game.Features.Count ? set?.Weights[k] : set?.Temperature)
+                                .SelectMany(range => new[] { range?.Lower, range?.Upper })
+                                .Select(Words.Number),
+                        ]
+            );
 
-    private static Section Identification(FitResult fit) => new("Ranges over all that fit equally well", ["", "from", "to"], Ranges(fit, fit.Report.IdentifiedRanges))
-    {
-        Notes = [.. fit.Report.Unidentified.Take(20).Select(direction => "Not identified: " + FitWarnings.Direction(direction, fit.Game.Features))],
-    };
-
-    private static Section Sets(FitResult fit) =>
-        new($"Joint {fit.Report.Level * 100:G6}% confidence sets", ["", .. fit.Sets.SelectMany(set => new[] { $"{set.Name}: from", "to" })], Ranges(fit, [.. fit.Sets.Select(set => set.Set.Bounds)]))
+    private static Section Identification(FitResult fit) =>
+        new("Ranges over all that fit equally well", ["", "from", "to"], Ranges(fit, fit.Report.IdentifiedRanges))
         {
             Notes =
             [
-                .. fit.Sets.Select(set => $"The {set.Name} set has the threshold {Words.Number(set.Set.Threshold)}{(set.Set.Bounds is null ? ", and is empty" : "")}."
-                    + set.Contains switch { true => " It holds the given point.", false => " It does not hold the given point.", null => "" }),
+                .. fit
+                    .Report.Unidentified.Take(20)
+                    .Select(direction => "Not identified: " + FitWarnings.Direction(direction, fit.Game.Features)),
+            ],
+        };
+
+    private static Section Sets(FitResult fit) =>
+        new(
+            $"Joint {fit.Report.Level * 100:G6}% confidence sets",
+            ["", .. fit.Sets.SelectMany(set => new[] { $"{set.Name}: from", "to" })],
+            Ranges(fit, [.. fit.Sets.Select(set => set.Set.Bounds)])
+        )
+        {
+            Notes =
+            [
+                .. fit.Sets.Select(set =>
+                    $"The {set.Name} set has the threshold {Words.Number(set.Set.Threshold)}{(set.Set.Bounds is null ? ", and is empty" : "")}."
+                    + set.Contains switch
+                    {
+                        true => " It holds the given point.",
+                        false => " It does not hold the given point.",
+                        null => "",
+                    }
+                ),
             ],
         };
 
     private static Section Outcomes(FitResult fit) =>
-        new($"Payoffs: the mean of {Words.Quote(fit.Game.Features[0])}", fit.Game.WithState("row", "col", "mean", "count"),
-            fit.Game.Pairs.Select((pair, i) => (string[])[.. fit.Game.Cells(pair), Words.Number(fit.Game.Values[i]), Words.Amount(fit.Plays.Outcomes![i])]), fit.Game.WithState("row", "col").Length);
+        new(
+            $"Payoffs: the mean of {Words.Quote(fit.Game.Features[0])}",
+            fit.Game.WithState("row", "col", "mean", "count"),
+            fit.Game.Pairs.Select(
+                (pair, i) =>
+                    (string[])
+                        [
+                            .. fit.Game.Cells(pair),
+                            Words.Number(fit.Game.Values[i]),
+                            Words.Amount(fit.Plays.Outcomes![i]),
+                        ]
+            ),
+            fit.Game.WithState("row", "col").Length
+        );
 
     private static Section Play(FitResult fit) =>
-        new("Observed and fitted play", fit.Game.WithState("player", "action", "count", "observed", "fitted"),
-            fit.Game.Choices.Select(choice => (string[])
-                [.. fit.Game.StateCell(choice.State), choice.Player, choice.Label, Words.Amount(choice.In(fit.Plays.Counts)), Words.Share(fit.Observed(choice)), Words.Share(choice.In(fit.Report.Equilibrium))]),
-            fit.Game.WithState("player", "action").Length)
+        new(
+            "Observed and fitted play",
+            fit.Game.WithState("player", "action", "count", "observed", "fitted"),
+            fit.Game.Choices.Select(choice =>
+                (string[])
+                    [
+                        .. fit.Game.StateCell(choice.State),
+                        choice.Player,
+                        choice.Label,
+                        Words.Amount(choice.In(fit.Plays.Counts)),
+                        Words.Share(fit.Observed(choice)),
+                        Words.Share(choice.In(fit.Report.Equilibrium)),
+                    ]
+            ),
+            fit.Game.WithState("player", "action").Length
+        )
         {
             Figure = () => FitCharts.Play(fit),
         };
 
-    private static Section Rewards(FitResult fit, double[] rewards, double[] q) => EquilibriumReport.Rewards(fit.Game, rewards, q) with
-    {
-        Notes = rewards.Any(double.IsNaN) ? ["A dash is a reward that cannot be known from these data."] : [],
-    };
+    private static Section Rewards(FitResult fit, double[] rewards, double[] q) =>
+        EquilibriumReport.Rewards(fit.Game, rewards, q) with
+        {
+            Notes = rewards.Any(double.IsNaN) ? ["A dash is a reward that cannot be known from these data."] : [],
+        };
 }

@@ -20,9 +20,15 @@ internal static class HtmlReport
         .warnings { background: #fff6e0; border-left: 4px solid #d98e04; padding: .7rem 1rem .7rem 2rem; }
         """;
 
-    public static void Write(TextWriter page, string title, IReadOnlyList<string> warnings, IEnumerable<Section> sections)
+    public static void Write(
+        TextWriter page,
+        string title,
+        IReadOnlyList<string> warnings,
+        IEnumerable<Section> sections
+    )
     {
-        page.WriteLine($"""
+        page.WriteLine(
+            $"""
             <!DOCTYPE html>
             <html lang="en">
             <head>
@@ -35,10 +41,13 @@ internal static class HtmlReport
             </head>
             <body>
             <h1>{Escape(title)}</h1>
-            """);
+            """
+        );
         if (warnings.Count > 0)
         {
-            page.WriteLine($"<h2>Warnings</h2>\n<ul class=\"warnings\">{string.Concat(warnings.Select(warning => $"<li>{Escape(warning)}</li>"))}</ul>");
+            page.WriteLine(
+                $"<h2>Warnings</h2>\n<ul class=\"warnings\">{string.Concat(warnings.Select(warning => $"<li>{Escape(warning)}</li>"))}</ul>"
+            );
         }
 
         foreach (Section section in sections)
@@ -52,15 +61,20 @@ internal static class HtmlReport
     private static void Write(TextWriter page, Section section)
     {
         (string[][] rows, IEnumerable<string> notes) = section.Shown(MostRows);
-        string Row(string tag, string[] cells) => $"<tr>{string.Concat(cells.Select((cell, i) => $"<{tag}{(i < section.LabelColumns ? "" : " class=\"number\"")}>{Escape(cell)}</{tag}>"))}</tr>\n";
+        string Row(string tag, string[] cells) =>
+            $"<tr>{string.Concat(cells.Select((cell, i) => $"<{tag}{(i < section.LabelColumns ? "" : " class=\"number\"")}>{Escape(cell)}</{tag}>"))}</tr>\n";
         page.WriteLine($"<h2>{Escape(section.Title)}</h2>\n<div class=\"pair\">");
         if (rows.Length > 0)
         {
             string head = section.Header.Length > 0 ? $"<thead>{Row("th", section.Header)}</thead>" : "";
-            page.WriteLine($"<div class=\"table\"><table>{head}<tbody>\n{string.Concat(rows.Select(row => Row("td", row)))}</tbody></table></div>");
+            page.WriteLine(
+                $"<div class=\"table\"><table>{head}<tbody>\n{string.Concat(rows.Select(row => Row("td", row)))}</tbody></table></div>"
+            );
         }
 
-        page.WriteLine($"{section.Figure?.Invoke()}</div>{string.Concat(notes.Select(note => $"\n<p>{Escape(note)}</p>"))}");
+        page.WriteLine(
+            $"{section.Figure?.Invoke()}</div>{string.Concat(notes.Select(note => $"\n<p>{Escape(note)}</p>"))}"
+        );
     }
 
     private static string Escape(string text) => WebUtility.HtmlEncode(Words.Printable(text));

@@ -16,6 +16,11 @@ internal sealed record Section(string Title, string[] Header, IEnumerable<string
     public (string[][] Rows, IEnumerable<string> Notes) Shown(int most)
     {
         string[][] rows = [.. Rows.Take(most + 1)];
-        return rows.Length > most ? (rows[..most], Notes.Prepend($"These are the first {most:N0} lines. --json gives them all.")) : (rows, Notes);
+        if (rows.Length > most)
+        {
+            return (rows[..most], Notes.Prepend($"These are the first {most:N0} lines. --json gives them all."));
+        }
+
+        return (rows, Notes);
     }
 }

@@ -4,7 +4,12 @@ namespace BlindIgt.Fast.Cli;
 internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
 {
     private readonly (Choice Choice, List<(double, double)> Points)[] _curves =
-        [.. model.Game.Choices.GroupBy(choice => choice.IsRow).SelectMany(player => player.Take(Chart.MostLines)).Select(choice => (choice, new List<(double, double)>()))];
+    [
+        .. model
+            .Game.Choices.GroupBy(choice => choice.IsRow)
+            .SelectMany(player => player.Take(Chart.MostLines))
+            .Select(choice => (choice, new List<(double, double)>())),
+    ];
 
     /// <summary>The temperatures at which the solver gave up.</summary>
     public List<double> Failures { get; } = [];
@@ -13,16 +18,23 @@ internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
     {
         if (range.Split(':') is not { Length: 2 or 3 } parts)
         {
-            throw new InputException($"{flag} takes FROM:TO or FROM:TO:STEPS, as in 10:0.01:50, but was given {Words.Quote(range)}.");
+            throw new InputException(
+                $"{flag} takes FROM:TO or FROM:TO:STEPS, as in 10:0.01:50, but was given {Words.Quote(range)}."
+            );
         }
 
-        (double from, double to) = (Flags.ParsePositive($"{flag}'s FROM", parts[0]), Flags.ParsePositive($"{flag}'s TO", parts[1]));
+        double from = Flags.ParsePositive($"{flag}'s FROM", parts[0]);
+        double to = Flags.ParsePositive($"{flag}'s TO", parts[1]);
         int steps = parts.Length == 3 ? (int)Flags.ParseWhole($"{flag}'s STEPS", parts[2], 2, 100_000) : 50;
         return [from, .. Enumerable.Range(1, steps - 2).Select(i => from * Math.Pow(to / from, i / (steps - 1.0))), to];
     }
 
     public void WriteCsv(TextWriter writer) =>
-        CsvOutput.Write(writer, ["temperature", "lambda", "status", "state", "player", "action", "probability", "value"], temperatures.SelectMany(Solve));
+        CsvOutput.Write(
+            writer,
+            ["temperature", "lambda", "status", "state", "player", "action", "probability", "value"],
+            temperatures.SelectMany(Solve)
+        );
 
     public string Svg() => Chart.Svg(480, 460, Panel("Row player", isRow: true), Panel("Column player", isRow: false));
 
@@ -30,16 +42,37 @@ internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
     {
         Status status = model.Solver.Solve(model.Rewards, temperature, warmStart: index > 0).Status;
         Policies policies = model.Solver.Policies;
-        Failures.AddRange(status == Status.Ok ? [] : [temperature]);
-        Array.ForEach(_curves, curve => curve.Points.Add((temperature, status == Status.Ok ? curve.Choice.In(policies) : double.NaN)));
-        return model.Game.Choices.Select(choice => new object?[]
-            { temperature, 1 / temperature, status, model.Game.States[choice.State], choice.Player, choice.Label, choice.In(policies), policies.Value(choice.State) });
+        if (status != Status.Ok)
+        {
+            Failures.Add(temperature);
+        }
+
+        Array.ForEach(_curves, curve =>
+            curve.Points.Add((temperature, status == Status.Ok ? curve.Choice.In(policies) : double.NaN))
+        );
+        return model.Game.Choices.Select(choice =>
+            new object?[]
+            {
+                temperature,
+                1 / temperature,
+                status,
+                model.Game.States[choice.State],
+                choice.Player,
+                choice.Label,
+                choice.In(policies),
+                policies.Value(choice.State),
+            }
+        );
     }
 
     private Chart Panel(string title, bool isRow)
     {
         bool isCut = model.Game.Choices.Count(choice => choice.IsRow == isRow) > Chart.MostLines;
-        var chart = new Chart(title + (isCut ? $": the first {Chart.MostLines} actions" : ""), Chart.Log("temperature"), Chart.Linear("probability", -0.02, 1.02));
+        var chart = new Chart(
+            title + (isCut ? $": the first {Chart.MostLines} actions" : ""),
+            Chart.Log("temperature"),
+            Chart.Linear("probability", -0.02, 1.02)
+        );
         foreach ((Choice choice, List<(double, double)> points) in _curves.Where(curve => curve.Choice.IsRow == isRow))
         {
             chart.Line(string.Join(": ", [.. model.Game.StateCell(choice.State), choice.Label]), points, marked: false);

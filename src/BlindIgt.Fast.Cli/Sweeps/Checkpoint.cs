@@ -17,17 +17,37 @@ internal sealed record Checkpoint(SweepSpec Spec, Sweep Sweep, int[] SimdWidths)
         try
         {
             using var document = JsonDocument.Parse(File.ReadAllBytes(path));
-            JsonElement root = document.RootElement, content = root.GetProperty("content");
+            JsonElement root = document.RootElement;
+            JsonElement content = root.GetProperty("content");
             if (root.GetProperty("formatVersion").GetInt32() is not OutputFile.FormatVersion and int version)
             {
-                throw new InputException($"{path} has format version {version}, and this release reads up to {OutputFile.FormatVersion}.");
+                throw new InputException(
+                    $"{path} has format version {version}, and this release reads up to {OutputFile.FormatVersion}."
+                );
             }
 
-            Content stored = Checksum(content.GetRawText()) == root.GetProperty("sha256").GetString() ? content.Deserialize<Content>(JsonOutput.Options)! : throw new InvalidDataException();
+            if (Checksum(content.GetRawText()) != root.GetProperty("sha256").GetString())
+            {
+                throw new InvalidDataException();
+            }
+
+            Content stored = content.Deserialize<Content>(JsonOutput.Options)!;
             var sweep = Sweep.Load(stored.State);
-            return sweep.Plan == stored.Spec.Plan(sweep.Plan.Shard, sweep.Plan.ShardCount) ? new(stored.Spec, sweep, stored.SimdWidths) : throw new InvalidDataException();
+            if (sweep.Plan != stored.Spec.Plan(sweep.Plan.Shard, sweep.Plan.ShardCount))
+            {
+                throw new InvalidDataException();
+            }
+
+            return new(stored.Spec, sweep, stored.SimdWidths);
         }
-        catch (Exception error) when (error is JsonException or InvalidDataException or InvalidOperationException or KeyNotFoundException or FormatException)
+        catch (Exception error)
+            when (error
+                    is JsonException
+                        or InvalidDataException
+                        or InvalidOperationException
+                        or KeyNotFoundException
+                        or FormatException
+            )
         {
             throw new InputException($"{path} is damaged. Delete it, and run that part of the sweep again.");
         }
@@ -36,11 +56,17 @@ internal sealed record Checkpoint(SweepSpec Spec, Sweep Sweep, int[] SimdWidths)
     public void Save(string path)
     {
         string content = JsonSerializer.Serialize(new Content(Spec, SimdWidths, Sweep.Save()), JsonOutput.Options);
-        OutputFile.Write(path, $"{{\"formatVersion\": {OutputFile.FormatVersion}, \"sha256\": \"{Checksum(content)}\", \"content\": {content}}}\n");
+        OutputFile.Write(
+            path,
+            $"{{\"formatVersion\": {OutputFile.FormatVersion}, \"sha256\": \"{Checksum(content)}\", \"content\": {content}}}\n"
+        );
     }
 
     // Copying between systems may change the line endings, which does no harm.
-    private static string Checksum(string content) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(content.Where(c => !char.IsWhiteSpace(c))))));
+    private static string Checksum(string content) =>
+        Convert.ToHexStringLower(
+            SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(content.Where(c => !char.IsWhiteSpace(c)))))
+        );
 
     private sealed record Content(SweepSpec Spec, int[] SimdWidths, byte[] State);
 }

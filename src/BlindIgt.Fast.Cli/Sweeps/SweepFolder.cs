@@ -8,24 +8,41 @@ internal sealed partial class SweepFolder(string path)
 {
     public string Merged => Path.Combine(path, "merged" + Checkpoint.Extension);
 
-    public string[] Shards => [.. Directory.GetFiles(path).Where(file => ShardName().IsMatch(Path.GetFileName(file))).Order(StringComparer.Ordinal)];
+    public string[] Shards =>
+        [
+            .. Directory
+                .GetFiles(path)
+                .Where(file => ShardName().IsMatch(Path.GetFileName(file)))
+                .Order(StringComparer.Ordinal),
+        ];
 
     public string Shard(int index, int count) => Path.Combine(path, $"shard-{index}-of-{count}{Checkpoint.Extension}");
 
     /// <summary>Keeps other processes from the same work until it is disposed. The system lets go if this one is killed.</summary>
     public IDisposable Lock(string name, int patienceInSeconds, string refusal)
     {
-        Directory.CreateDirectory(File.Exists(path) ? throw new InputException($"{path} is a file, not a folder.") : path);
+        Directory.CreateDirectory(
+            File.Exists(path) ? throw new InputException($"{path} is a file, not a folder.") : path
+        );
         string file = Path.Combine(path, $".{name}.lock");
         for (var clock = Stopwatch.StartNew(); ; Thread.Sleep(50))
         {
             try
             {
-                return new FileStream(file, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
+                return new FileStream(
+                    file,
+                    FileMode.OpenOrCreate,
+                    FileAccess.ReadWrite,
+                    FileShare.None,
+                    bufferSize: 0,
+                    FileOptions.DeleteOnClose
+                );
             }
             catch (IOException error) when (clock.Elapsed.TotalSeconds >= patienceInSeconds)
             {
-                throw new InputException(File.Exists(file) ? $"{path}: {refusal}" : $"{path} could not be written: {error.Message}");
+                throw new InputException(
+                    File.Exists(file) ? $"{path}: {refusal}" : $"{path} could not be written: {error.Message}"
+                );
             }
             catch (IOException)
             {
@@ -39,9 +56,16 @@ internal sealed partial class SweepFolder(string path)
     {
         string file = Shard(index, count);
         using IDisposable claim = Claim(spec);
-        if (Shards.FirstOrDefault(other => !other.EndsWith($"-of-{count}{Checkpoint.Extension}", StringComparison.Ordinal)) is string otherSplit)
+        if (
+            Shards.FirstOrDefault(other =>
+                !other.EndsWith($"-of-{count}{Checkpoint.Extension}", StringComparison.Ordinal)
+            )
+            is string otherSplit
+        )
         {
-            throw new InputException($"{path} holds this sweep split another way ({Path.GetFileName(otherSplit)}). Keep to that number of shards, or choose another --out.");
+            throw new InputException(
+                $"{path} holds this sweep split another way ({Path.GetFileName(otherSplit)}). Keep to that number of shards, or choose another --out."
+            );
         }
 
         if (!File.Exists(file))
@@ -50,13 +74,24 @@ internal sealed partial class SweepFolder(string path)
         }
 
         Checkpoint checkpoint = Require(spec, file);
-        return checkpoint.Sweep.Plan == spec.Plan(index, count) ? checkpoint : throw new InputException($"{file} holds shard {checkpoint.Sweep.Plan.Shard}/{checkpoint.Sweep.Plan.ShardCount}, against its name.");
+        if (checkpoint.Sweep.Plan != spec.Plan(index, count))
+        {
+            throw new InputException(
+                $"{file} holds shard {checkpoint.Sweep.Plan.Shard}/{checkpoint.Sweep.Plan.ShardCount}, against its name."
+            );
+        }
+
+        return checkpoint;
     }
 
     /// <summary>Checks that the folder is free or already this sweep's, and holds it until disposed.</summary>
     public IDisposable Claim(SweepSpec spec)
     {
-        IDisposable held = Lock("folder", patienceInSeconds: 120, "another process has held this folder for two minutes.");
+        IDisposable held = Lock(
+            "folder",
+            patienceInSeconds: 120,
+            "another process has held this folder for two minutes."
+        );
         try
         {
             // Every checkpoint passed this test on its way in, so one speaks for all.
@@ -66,7 +101,9 @@ internal sealed partial class SweepFolder(string path)
             }
             else if (File.Exists(Path.Combine(path, SweepSummary.FileName)))
             {
-                throw new InputException($"{path} holds a {SweepSummary.FileName} from another sweep, and will not be overwritten. Choose another --out.");
+                throw new InputException(
+                    $"{path} holds a {SweepSummary.FileName} from another sweep, and will not be overwritten. Choose another --out."
+                );
             }
 
             return held;
@@ -81,7 +118,15 @@ internal sealed partial class SweepFolder(string path)
     [GeneratedRegex(@"^shard-.*\.checkpoint$")]
     private static partial Regex ShardName();
 
-    private Checkpoint Require(SweepSpec spec, string file) => Checkpoint.Load(file) is var found && spec.Difference(found.Spec) is string part
-        ? throw new InputException($"{path} holds another sweep ({Path.GetFileName(file)} has a different {part}), and will not be overwritten. Choose another --out.")
-        : found;
+    private Checkpoint Require(SweepSpec spec, string file)
+    {
+        if (Checkpoint.Load(file) is var found && spec.Difference(found.Spec) is string part)
+        {
+            throw new InputException(
+                $"{path} holds another sweep ({Path.GetFileName(file)} has a different {part}), and will not be overwritten. Choose another --out."
+            );
+        }
+
+        return found;
+    }
 }

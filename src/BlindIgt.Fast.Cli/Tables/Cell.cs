@@ -11,7 +11,8 @@ internal static class Cell
 
     /// <summary>Drops the space around a cell, and the apostrophe that <see cref="Defuse"/> adds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ReadOnlySpan<char> Tidy(ReadOnlySpan<char> text) => text is [] or [> '\'' and < '\x7F'] or [> '\'' and < '\x7F', .., > ' ' and < '\x7F'] ? text : Trim(text);
+    public static ReadOnlySpan<char> Tidy(ReadOnlySpan<char> text) =>
+        text is [] or [> '\'' and < '\x7F'] or [> '\'' and < '\x7F', .., > ' ' and < '\x7F'] ? text : Trim(text);
 
     /// <summary>Puts an apostrophe before a label that a spreadsheet would run as a formula.</summary>
     public static string Defuse(string label) => IsFormula(label) ? "'" + label : label;
@@ -40,5 +41,9 @@ internal static class Cell
     }
 
     private static bool IsFormula(ReadOnlySpan<char> text) =>
-        text.TrimStart('\'') is ['=' or '+' or '-' or '@', ..] && !(double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value));
+        text.TrimStart('\'') is ['=' or '+' or '-' or '@', ..]
+        && !(
+            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
+        );
 }

@@ -9,14 +9,17 @@ namespace BlindIgt.Fast.Cli;
 /// </summary>
 internal sealed class CsvRecords(string path, TextReader text, char separator) : Records
 {
-    private readonly SepReader _reader = Sep.New(separator).Reader(o => o with { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = true }).From(text);
+    private readonly SepReader _reader = Sep.New(separator)
+        .Reader(o => o with { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = true })
+        .From(text);
     private readonly DecodedText? _decoded = text as DecodedText;
     private readonly List<char> _unquoted = [];
     private readonly List<int> _starts = [];
     private long _linesRead;
     private bool _plain;
 
-    public override ReadOnlySpan<char> this[int index] => _plain ? _reader.Current[index].Span : CollectionsMarshal.AsSpan(_unquoted)[_starts[index].._starts[index + 1]];
+    public override ReadOnlySpan<char> this[int index] =>
+        _plain ? _reader.Current[index].Span : CollectionsMarshal.AsSpan(_unquoted)[_starts[index].._starts[index + 1]];
 
     public override bool MoveNext()
     {
@@ -38,7 +41,7 @@ internal sealed class CsvRecords(string path, TextReader text, char separator) :
         _unquoted.Clear();
         _starts.Clear();
         _starts.Add(0);
-        for (ReadOnlySpan<char> rest = _reader.Current.Span; ;)
+        for (ReadOnlySpan<char> rest = _reader.Current.Span; ; )
         {
             long opened = _linesRead;
             if (rest.TrimStart(' ') is ['"', .. var inside])
@@ -67,7 +70,7 @@ internal sealed class CsvRecords(string path, TextReader text, char separator) :
     // Returns what follows the closing quote, which may be on a later line.
     private ReadOnlySpan<char> ReadQuoted(ReadOnlySpan<char> rest)
     {
-        for (long opened = _linesRead; ;)
+        for (long opened = _linesRead; ; )
         {
             int quote = rest.IndexOf('"');
             _unquoted.AddRange(quote < 0 ? rest : rest[..quote]);
@@ -87,5 +90,6 @@ internal sealed class CsvRecords(string path, TextReader text, char separator) :
         }
     }
 
-    private InputException Unclosed(long line) => InputException.At(path, line, "a cell starts with a quote that is not closed. Close it, or remove it.");
+    private InputException Unclosed(long line) =>
+        InputException.At(path, line, "a cell starts with a quote that is not closed. Close it, or remove it.");
 }

@@ -19,7 +19,17 @@ internal sealed class DecimalMarks(char? separator, char? chosen, Func<List<stri
         if (own != NumberText.Ambiguous)
         {
             // A late number that contradicts an earlier assumption puts that one in doubt.
-            return own is null ? '.' : _assumed is null || own == _assumed ? own : null;
+            if (own is null)
+            {
+                return '.';
+            }
+
+            if (_assumed is null || own == _assumed)
+            {
+                return own;
+            }
+
+            return null;
         }
 
         bool hasPoint = text.Contains('.');
@@ -28,8 +38,17 @@ internal sealed class DecimalMarks(char? separator, char? chosen, Func<List<stri
             return separator is null && hasPoint ? '.' : chosen;
         }
 
-        _shown ??= [.. otherNumbers().Select(number => NumberText.MarkOf(number) is char mark && NumberText.TryParse(number, mark, out _) ? mark : NumberText.Ambiguous)
-            .Distinct().Where(mark => mark != NumberText.Ambiguous)];
+        _shown ??=
+        [
+            .. otherNumbers()
+                .Select(number =>
+                    NumberText.MarkOf(number) is char mark && NumberText.TryParse(number, mark, out _)
+                        ? mark
+                        : NumberText.Ambiguous
+                )
+                .Distinct()
+                .Where(mark => mark != NumberText.Ambiguous),
+        ];
         return _assumed = _shown switch
         {
             [char only] => only,

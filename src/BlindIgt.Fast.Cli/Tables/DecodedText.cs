@@ -17,13 +17,18 @@ internal sealed class DecodedText : TextReader
     private readonly ProgressBar _progress;
     private readonly Reading _reading;
     private readonly long _size;
-    private int _next, _end;
-    private long _lineLength, _lineBreaks, _bytesRead;
+    private int _next;
+    private int _end;
+    private long _lineLength;
+    private long _lineBreaks;
+    private long _bytesRead;
     private bool _warned;
 
     public DecodedText(string path, Reading reading)
     {
-        (Path, _reading, Stream) = (path, reading, Reading.Open(path));
+        Path = path;
+        _reading = reading;
+        Stream = Reading.Open(path);
         _size = Stream.CanSeek ? Stream.Length : 0;
         _progress = new ProgressBar(reading.Terminal, "Reading");
         int count = ReadChunk();
@@ -33,7 +38,9 @@ internal sealed class DecodedText : TextReader
         Decode(IsWorkbook ? 0 : count);
         _next = _end > 0 && _chars[0] == '\uFEFF' ? 1 : 0;
         ReadOnlySpan<char> head = _chars.AsSpan(_next.._end);
-        Head = new string(count == ChunkBytes && head.LastIndexOfAny('\n', '\r') is > 0 and int last ? head[..last] : head);
+        Head = new string(
+            count == ChunkBytes && head.LastIndexOfAny('\n', '\r') is > 0 and int last ? head[..last] : head
+        );
     }
 
     public string Path { get; }
@@ -72,14 +79,15 @@ internal sealed class DecodedText : TextReader
         base.Dispose(disposing);
     }
 
-    private Encoding Detect(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
-        [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
-        [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => new UnicodeEncoding(false, false, true),
-        [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => new UnicodeEncoding(true, false, true),
-        _ => Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, _fallback),
-    };
+    private Encoding Detect(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => new UTF32Encoding(false, false, true),
+            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(true, false, true),
+            [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => new UnicodeEncoding(false, false, true),
+            [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => new UnicodeEncoding(true, false, true),
+            _ => Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, _fallback),
+        };
 
     private int ReadChunk()
     {
@@ -98,7 +106,8 @@ internal sealed class DecodedText : TextReader
     {
         try
         {
-            (_next, _end) = (0, _decoder.GetChars(_bytes.AsSpan(0, byteCount), _chars, flush: byteCount < ChunkBytes));
+            _next = 0;
+            _end = _decoder.GetChars(_bytes.AsSpan(0, byteCount), _chars, flush: byteCount < ChunkBytes);
         }
         catch (DecoderFallbackException)
         {
@@ -109,7 +118,9 @@ internal sealed class DecodedText : TextReader
         if (text.IndexOf('\0') is >= 0 and int zero)
         {
             _lineBreaks += text[..zero].Count('\n');
-            throw Refuse($"line {_lineBreaks + 1} has a zero byte, so this is not text. If the file is compressed, unpack it first.");
+            throw Refuse(
+                $"line {_lineBreaks + 1} has a zero byte, so this is not text. If the file is compressed, unpack it first."
+            );
         }
 
         int firstBreak = text.IndexOfAny('\n', '\r');
@@ -124,7 +135,9 @@ internal sealed class DecodedText : TextReader
         if (_fallback.WasUsed && !_warned)
         {
             _warned = true;
-            _reading.Warnings.Add($"{Path} is not UTF-8, so it was read as Windows-1252. If accented labels look wrong, save it as UTF-8.");
+            _reading.Warnings.Add(
+                $"{Path} is not UTF-8, so it was read as Windows-1252. If accented labels look wrong, save it as UTF-8."
+            );
         }
     }
 

@@ -11,8 +11,13 @@ internal static class Header
     /// <summary>The separator under which a line near the top names the most of these columns.</summary>
     public static char Separator(string head, string[] required)
     {
-        string[] lines = [.. head.Split(['\r', '\n'], MostLinesAbove + 2, StringSplitOptions.RemoveEmptyEntries).Take(MostLinesAbove + 1)];
-        (int Named, int Cells) Score(string[] cells) => (Matches([.. cells.Select(cell => Cell.Tidy(cell.Trim().Trim('"')).ToString())], required), cells.Length);
+        string[] lines =
+        [
+            .. head.Split(['\r', '\n'], MostLinesAbove + 2, StringSplitOptions.RemoveEmptyEntries)
+                .Take(MostLinesAbove + 1),
+        ];
+        (int Named, int Cells) Score(string[] cells) =>
+            (Matches([.. cells.Select(cell => Cell.Tidy(cell.Trim().Trim('"')).ToString())], required), cells.Length);
         return ",;\t|".MaxBy(separator => lines.Select(line => Score(line.Split(separator))).DefaultIfEmpty().Max());
     }
 
@@ -21,9 +26,21 @@ internal static class Header
     {
         (string[] cells, long line) = Likeliest(records, required);
         string[] missing = [.. required.Where(name => !cells.Any(cell => Names(cell, name)))];
-        return missing.Length == 0 ? cells
-            : line == 0 ? throw new InputException($"{path}: the file is empty.")
-            : throw InputException.At(path, line, $"the header has no column {Words.Quoted(missing)}. Its columns are {Words.Quoted(cells, 30)}.");
+        if (missing.Length == 0)
+        {
+            return cells;
+        }
+
+        if (line != 0)
+        {
+            throw InputException.At(
+                path,
+                line,
+                $"the header has no column {Words.Quoted(missing)}. Its columns are {Words.Quoted(cells, 30)}."
+            );
+        }
+
+        throw new InputException($"{path}: the file is empty.");
     }
 
     /// <summary>Goes to the sheet that was asked for, or else to the only one that has these columns.</summary>
@@ -33,13 +50,21 @@ internal static class Header
         do
         {
             sheets.Add((book.SheetName, Matches(Likeliest(book, required).Cells, required) == required.Length));
-        }
-        while (book.NextSheet());
+        } while (book.NextSheet());
 
-        string[] chosen = [.. sheets.Where(sheet => wanted is null ? sheet.Fits : sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)).Select(sheet => sheet.Name)];
+        string[] chosen =
+        [
+            .. sheets
+                .Where(sheet =>
+                    wanted is null ? sheet.Fits : sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)
+                )
+                .Select(sheet => sheet.Name),
+        ];
         if (chosen.Length > 1 || (chosen.Length == 0 && wanted is not null))
         {
-            throw new InputException($"{path}: choose one of its sheets, {Words.Quoted(sheets.Select(sheet => sheet.Name))}, by writing FILE#SHEET.");
+            throw new InputException(
+                $"{path}: choose one of its sheets, {Words.Quoted(sheets.Select(sheet => sheet.Name))}, by writing FILE#SHEET."
+            );
         }
 
         book.Rewind(chosen.FirstOrDefault() ?? sheets[0].Name);
@@ -48,7 +73,7 @@ internal static class Header
     private static (string[] Cells, long Line) Likeliest(Records records, string[] required)
     {
         (string[] Cells, long Line, int Matches) best = ([], 0, -1);
-        for (int seen = 0; best.Matches < required.Length && seen <= MostLinesAbove && records.MoveNext();)
+        for (int seen = 0; best.Matches < required.Length && seen <= MostLinesAbove && records.MoveNext(); )
         {
             string[] cells = records.ToArray();
             if (cells.Any(cell => cell != ""))
@@ -61,8 +86,19 @@ internal static class Header
         return (best.Cells, best.Line);
     }
 
-    private static int Matches(string[] cells, string[] required) => required.Count(name => cells.Any(cell => Names(cell, name)));
+    private static int Matches(string[] cells, string[] required) =>
+        required.Count(name => cells.Any(cell => Names(cell, name)));
 
-    private static string Key(string name) =>
-        string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-'))).ToLowerInvariant() is var key && key == "column" ? "col" : key;
+    private static string Key(string name)
+    {
+        if (
+            string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-'))).ToLowerInvariant() is var key
+            && key == "column"
+        )
+        {
+            return "col";
+        }
+
+        return key;
+    }
 }

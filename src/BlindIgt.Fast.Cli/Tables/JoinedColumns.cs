@@ -25,7 +25,9 @@ internal sealed class JoinedColumns(Table table, string[] names)
             }
 
             // Escaping keeps (a|b, c) apart from (a, b|c).
-            _joined.AddRange(part.ContainsAny('|', '\\') ? part.ToString().Replace("\\", "\\\\").Replace("|", "\\|") : part);
+            _joined.AddRange(
+                part.ContainsAny('|', '\\') ? part.ToString().Replace("\\", "\\\\").Replace("|", "\\|") : part
+            );
             _joined.Add('|');
         }
 

@@ -9,7 +9,8 @@ internal sealed class LineCounts
 
     public long Used => Read - Skipped.Sum(skip => skip.Count);
 
-    public IEnumerable<(string Reason, long Count, long? FirstLine)> Skipped => _skipped.Select(entry => (entry.Key, entry.Value.Count, entry.Value.FirstLine));
+    public IEnumerable<(string Reason, long Count, long? FirstLine)> Skipped =>
+        _skipped.Select(entry => (entry.Key, entry.Value.Count, entry.Value.FirstLine));
 
     public void Skip(string reason, long? line, long lines = 1)
     {
@@ -17,6 +18,11 @@ internal sealed class LineCounts
         _skipped[reason] = (count + lines, first);
     }
 
-    public override string ToString() => $"{Words.Count(Used, "line")} used, {Read - Used:N0} skipped"
-        + (Read == Used ? "" : $" ({string.Join("; ", Skipped.Select(skip => $"{skip.Count:N0} {skip.Reason}" + (skip.FirstLine is null ? "" : $", first at line {skip.FirstLine}")))})");
+    public override string ToString() =>
+        $"{Words.Count(Used, "line")} used, {Read - Used:N0} skipped"
+        + (
+            Read == Used
+                ? ""
+                : $" ({string.Join("; ", Skipped.Select(skip => $"{skip.Count:N0} {skip.Reason}" + (skip.FirstLine is null ? "" : $", first at line {skip.FirstLine}")))})"
+        );
 }

@@ -18,10 +18,27 @@ internal static partial class NumberText
     public static char? MarkOf(ReadOnlySpan<char> text)
     {
         int last = text.LastIndexOfAny('.', ',');
-        return last < 0 ? null
-            : text[..last].Contains(text[last]) ? (text[last] == '.' ? ',' : '.')
-            : text.Length - last is >= 4 and <= 6 && OneGroup().IsMatch(text) ? Ambiguous
-            : text[last];
+        if (last < 0)
+        {
+            return null;
+        }
+
+        if (text[..last].Contains(text[last]))
+        {
+            if (text[last] == '.')
+            {
+                return ',';
+            }
+
+            return '.';
+        }
+
+        if (text.Length - last is >= 4 and <= 6 && OneGroup().IsMatch(text))
+        {
+            return Ambiguous;
+        }
+
+        return text[last];
     }
 
     /// <summary>Reads a finite number that has this decimal mark.</summary>
@@ -40,9 +57,16 @@ internal static partial class NumberText
         }
 
         // Shifting the exponent keeps 63.2% the very same double as 0.632.
-        int exponent = int.Parse(parts.Groups["exponent"].Success ? parts.Groups["exponent"].Value : "0", CultureInfo.InvariantCulture) - (parts.Groups["percent"].Success ? 2 : 0);
+        int exponent =
+            int.Parse(
+                parts.Groups["exponent"].Success ? parts.Groups["exponent"].Value : "0",
+                CultureInfo.InvariantCulture
+            ) - (parts.Groups["percent"].Success ? 2 : 0);
         string whole = string.Concat(parts.Groups["whole"].Value.Where(char.IsAsciiDigit));
-        return TryParsePlain($"{(parts.Groups["minus"].Success ? "-" : "")}{whole}.{parts.Groups["fraction"].Value}e{exponent}", out value);
+        return TryParsePlain(
+            $"{(parts.Groups["minus"].Success ? "-" : "")}{whole}.{parts.Groups["fraction"].Value}e{exponent}",
+            out value
+        );
     }
 
     /// <summary>Reads a finite number as programs write it.</summary>

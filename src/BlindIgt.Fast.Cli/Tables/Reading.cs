@@ -12,10 +12,19 @@ internal sealed record Reading(Terminal Terminal, char? DecimalMark = null)
     {
         if (!File.Exists(path))
         {
-            throw new InputException($"{path}: {(Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file")}.");
+            throw new InputException(
+                $"{path}: {(Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file")}."
+            );
         }
 
         // A spreadsheet program may still have the file open.
-        return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0, FileOptions.SequentialScan);
+        return new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite,
+            bufferSize: 0,
+            FileOptions.SequentialScan
+        );
     }
 }

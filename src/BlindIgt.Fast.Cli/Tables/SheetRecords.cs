@@ -17,7 +17,12 @@ internal sealed class SheetRecords : Records
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         _path = path;
-        stream.Position = stream.CanSeek ? 0 : throw new InputException($"{path}: a workbook must be a file, not a pipe.");
+        if (!stream.CanSeek)
+        {
+            throw new InputException($"{path}: a workbook must be a file, not a pipe.");
+        }
+
+        stream.Position = 0;
         _reader = Checked(() => ExcelReaderFactory.CreateReader(stream));
     }
 
@@ -32,12 +37,23 @@ internal sealed class SheetRecords : Records
             return false;
         }
 
-        (Line, Count) = (Line + 1, _reader.FieldCount);
-        _cells = [.. Enumerable.Range(0, Count).Select(i => _reader.GetValue(i) switch
-        {
-            DateTime date => date.ToString(date.TimeOfDay == default ? "yyyy-MM-dd" : "s", CultureInfo.InvariantCulture),
-            var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-        })];
+        Line = Line + 1;
+        Count = _reader.FieldCount;
+        _cells =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(i =>
+                    _reader.GetValue(i) switch
+                    {
+                        DateTime date => date.ToString(
+                            date.TimeOfDay == default ? "yyyy-MM-dd" : "s",
+                            CultureInfo.InvariantCulture
+                        ),
+                        var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+                    }
+                ),
+        ];
         return true;
     }
 
@@ -52,7 +68,7 @@ internal sealed class SheetRecords : Records
     {
         _reader.Reset();
         Line = 0;
-        for (bool more = true; more && SheetName != sheet;)
+        for (bool more = true; more && SheetName != sheet; )
         {
             more = NextSheet();
         }
@@ -66,9 +82,20 @@ internal sealed class SheetRecords : Records
         {
             return step();
         }
-        catch (Exception error) when (error is ExcelReaderException or InvalidDataException or XmlException or FormatException or NotSupportedException or ArgumentException or NullReferenceException)
+        catch (Exception error)
+            when (error
+                    is ExcelReaderException
+                        or InvalidDataException
+                        or XmlException
+                        or FormatException
+                        or NotSupportedException
+                        or ArgumentException
+                        or NullReferenceException
+            )
         {
-            throw new InputException($"{_path}: this is not an Excel workbook that can be read ({error.Message}). Save it as .xlsx or as CSV.");
+            throw new InputException(
+                $"{_path}: this is not an Excel workbook that can be read ({error.Message}). Save it as .xlsx or as CSV."
+            );
         }
     }
 }

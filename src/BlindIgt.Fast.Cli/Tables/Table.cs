@@ -12,14 +12,19 @@ internal sealed class Table : IDisposable
     private readonly string[] _header;
     private readonly long _headerLine;
     private readonly int _key;
-    private readonly SortedSet<int> _used = [], _numeric = [];
+    private readonly SortedSet<int> _used = [];
+    private readonly SortedSet<int> _numeric = [];
     private bool _warnedOfExtraCells;
 
     private Table(DecodedText text, string? sheet, string[] required, Reading reading)
     {
-        (_text, _reading, Path) = (text, reading, text.Path);
+        _text = text;
+        _reading = reading;
+        Path = text.Path;
         char? separator = text.IsWorkbook ? null : Header.Separator(text.Head, required);
-        _records = separator is null ? new SheetRecords(Path, text.Stream) : new CsvRecords(Path, text, separator.Value);
+        _records = separator is null
+            ? new SheetRecords(Path, text.Stream)
+            : new CsvRecords(Path, text, separator.Value);
         if (_records is SheetRecords book)
         {
             Header.ChooseSheet(Path, book, sheet, required);
@@ -47,7 +52,8 @@ internal sealed class Table : IDisposable
     }
 
     /// <summary>Opens a file, or FILE#SHEET, at the first line that names all the <paramref name="required"/> columns.</summary>
-    public static Table Open(string path, string[] required, Reading reading) => Open(OpenText(path, reading, out string? sheet), sheet, required, reading);
+    public static Table Open(string path, string[] required, Reading reading) =>
+        Open(OpenText(path, reading, out string? sheet), sheet, required, reading);
 
     public static Table Open(DecodedText text, string? sheet, string[] required, Reading reading)
     {
@@ -68,17 +74,29 @@ internal sealed class Table : IDisposable
         return new DecodedText(file, reading);
     }
 
-    public static (string File, string? Sheet) SplitSheet(string path) =>
-        path.LastIndexOf('#') is > 0 and int mark && !File.Exists(path) && File.Exists(path[..mark]) ? (path[..mark], path[(mark + 1)..]) : (path, null);
+    public static (string File, string? Sheet) SplitSheet(string path)
+    {
+        if (path.LastIndexOf('#') is > 0 and int mark && !File.Exists(path) && File.Exists(path[..mark]))
+        {
+            return (path[..mark], path[(mark + 1)..]);
+        }
+
+        return (path, null);
+    }
 
     /// <summary>The index of a column that the caller will read, or -1 if there is none.</summary>
     public int Find(string name, bool numeric = false)
     {
-        int[] Where(Func<string, bool> matches) => [.. Enumerable.Range(0, _header.Length).Where(i => matches(_header[i]))];
+        int[] Where(Func<string, bool> matches) =>
+            [.. Enumerable.Range(0, _header.Length).Where(i => matches(_header[i]))];
         int[] found = Where(cell => cell == name) is [_, ..] exact ? exact : Where(cell => Header.Names(cell, name));
         if (found.Length > 1)
         {
-            throw InputException.At(Path, _headerLine, $"the header has {Words.Quote(name)} twice, in columns {found[0] + 1} and {found[1] + 1}. Rename one.");
+            throw InputException.At(
+                Path,
+                _headerLine,
+                $"the header has {Words.Quote(name)} twice, in columns {found[0] + 1} and {found[1] + 1}. Rename one."
+            );
         }
 
         _used.UnionWith(found);
@@ -106,15 +124,28 @@ internal sealed class Table : IDisposable
     public double Number(int column, string advice = "")
     {
         ReadOnlySpan<char> text = this[column];
-        char mark = _marks.For(text) ?? throw Error(column, "is ambiguous here: its mark could be a decimal mark or a thousands separator. Say which this file uses, with --decimal point or --decimal comma.");
-        return !NumberText.TryParse(text, mark, out double value) ? throw Error(column, "is not a number." + advice)
-            : Math.Abs(value) > Limits.MaxMagnitude ? throw Error(column, $"is past the limit of {Limits.MaxMagnitude:0e0}.")
-            : value;
+        char mark = _marks.For(text)
+            ?? throw Error(
+                column,
+                "is ambiguous here: its mark could be a decimal mark or a thousands separator. Say which this file uses, with --decimal point or --decimal comma."
+            );
+        if (!NumberText.TryParse(text, mark, out double value))
+        {
+            throw Error(column, "is not a number." + advice);
+        }
+
+        if (Math.Abs(value) > Limits.MaxMagnitude)
+        {
+            throw Error(column, $"is past the limit of {Limits.MaxMagnitude:0e0}.");
+        }
+
+        return value;
     }
 
     public InputException Error(string cause) => InputException.At(Path, Line, cause);
 
-    public InputException Error(int column, string cause) => Error($"{Words.Quote(this[column])} in column {Words.Quote(_header[column])} {cause}");
+    public InputException Error(int column, string cause) =>
+        Error($"{Words.Quote(this[column])} in column {Words.Quote(_header[column])} {cause}");
 
     public void Dispose()
     {
@@ -130,9 +161,13 @@ internal sealed class Table : IDisposable
             filled--;
         }
 
-        string? reason = filled == 0 ? "blank"
+        string? reason =
+            filled == 0 ? "blank"
             : filled == 1 && (this[0].StartsWith("# ") || (_records.Count == 1 && this[0][0] == '#')) ? "comment"
-            : filled > 1 && this[_key].SequenceEqual(_header[_key]) && _records.ToArray().Zip(_header).All(pair => pair.First == pair.Second) ? "repeating the header"
+            : filled > 1
+            && this[_key].SequenceEqual(_header[_key])
+            && _records.ToArray().Zip(_header).All(pair => pair.First == pair.Second)
+                ? "repeating the header"
             : null;
         if (reason is not null)
         {
@@ -150,15 +185,23 @@ internal sealed class Table : IDisposable
     private void AllowExtraCells(int filled)
     {
         int after = _used.Max + 1;
-        if (_used.Count < after || after == _header.Length || (_numeric.Contains(after - 1) && this[after] is [>= '0' and <= '9', ..]))
+        if (
+            _used.Count < after
+            || after == _header.Length
+            || (_numeric.Contains(after - 1) && this[after] is [>= '0' and <= '9', ..])
+        )
         {
-            throw Error($"this line has {filled} cells, but the header has {_header.Length}. Put quotes around any text or number that has the separator in it.");
+            throw Error(
+                $"this line has {filled} cells, but the header has {_header.Length}. Put quotes around any text or number that has the separator in it."
+            );
         }
 
         if (!_warnedOfExtraCells)
         {
             _warnedOfExtraCells = true;
-            _reading.Warnings.Add($"{Path}: some lines, from line {Line} on, have more cells than the header. The extra cells were taken as part of the unused text at the end.");
+            _reading.Warnings.Add(
+                $"{Path}: some lines, from line {Line} on, have more cells than the header. The extra cells were taken as part of the unused text at the end."
+            );
         }
     }
 
@@ -170,7 +213,11 @@ internal sealed class Table : IDisposable
         {
             while (head.MoveNext())
             {
-                numbers.AddRange(_numeric.Where(column => head.Line > _headerLine && column < head.Count).Select(column => Cell.Tidy(head[column]).ToString()));
+                numbers.AddRange(
+                    _numeric
+                        .Where(column => head.Line > _headerLine && column < head.Count)
+                        .Select(column => Cell.Tidy(head[column]).ToString())
+                );
             }
         }
         catch (InputException)

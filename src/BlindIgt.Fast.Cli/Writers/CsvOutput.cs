@@ -6,11 +6,14 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>Writes CSV in which numbers round-trip, what is undefined is empty, and a label can never run as a formula.</summary>
 internal static class CsvOutput
 {
-    public static void Save(string path, IEnumerable<string> header, IEnumerable<object?[]> rows) => OutputFile.Write(path, writer => Write(writer, header, rows));
+    public static void Save(string path, IEnumerable<string> header, IEnumerable<object?[]> rows) =>
+        OutputFile.Write(path, writer => Write(writer, header, rows));
 
     public static void Write(TextWriter writer, IEnumerable<string> header, IEnumerable<object?[]> rows)
     {
-        using SepWriter csv = Sep.New(',').Writer(o => o with { WriteHeader = false, Escape = true }).To(writer, leaveOpen: true);
+        using SepWriter csv = Sep.New(',')
+            .Writer(o => o with { WriteHeader = false, Escape = true })
+            .To(writer, leaveOpen: true);
         WriteRow(csv, [.. header], "format_version");
         foreach (object?[] row in rows)
         {
@@ -23,13 +26,16 @@ internal static class CsvOutput
         using SepWriter.Row row = csv.NewRow();
         for (int i = 0; i <= cells.Length; i++)
         {
-            row[i].Set((i < cells.Length ? cells[i] : last) switch
-            {
-                string label => Cell.Defuse(label),
-                double number when !double.IsFinite(number) => "",
-                Enum value => value.Name(),
-                var value => Convert.ToString(value, CultureInfo.InvariantCulture),
-            });
+            row[i]
+                .Set(
+                    (i < cells.Length ? cells[i] : last) switch
+                    {
+                        string label => Cell.Defuse(label),
+                        double number when !double.IsFinite(number) => "",
+                        Enum value => value.Name(),
+                        var value => Convert.ToString(value, CultureInfo.InvariantCulture),
+                    }
+                );
         }
     }
 }

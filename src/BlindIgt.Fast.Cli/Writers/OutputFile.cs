@@ -19,9 +19,19 @@ internal static class OutputFile
         try
         {
             Directory.CreateDirectory(Path.GetDirectoryName(target)!);
-            using (var stream = new FileStream(draft, direct ? FileMode.Open : FileMode.Create, FileAccess.Write, FileShare.ReadWrite))
+            using (
+                var stream = new FileStream(
+                    draft,
+                    direct ? FileMode.Open : FileMode.Create,
+                    FileAccess.Write,
+                    FileShare.ReadWrite
+                )
+            )
             {
-                using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true) { NewLine = "\n" };
+                using var writer = new StreamWriter(stream, new UTF8Encoding(false), leaveOpen: true)
+                {
+                    NewLine = "\n",
+                };
                 write(writer);
                 writer.Flush();
                 stream.Flush(flushToDisk: !direct);
@@ -32,9 +42,16 @@ internal static class OutputFile
                 File.Move(draft, target, overwrite: true);
             }
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException { ParamName: "value" })
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or ArgumentOutOfRangeException { ParamName: "value" }
+            )
         {
-            throw new InputException($"{path} could not be written: {error.Message.TrimEnd('.')}. What was saved before is intact, so the same command can be run again.");
+            throw new InputException(
+                $"{path} could not be written: {error.Message.TrimEnd('.')}. What was saved before is intact, so the same command can be run again."
+            );
         }
         finally
         {
@@ -46,9 +63,15 @@ internal static class OutputFile
     }
 
     /// <summary>The full path of the file that a write would replace, through any links.</summary>
-    public static string Resolve(string path) => Path.GetFullPath(path) is var full && !IsSpecial(full) && File.Exists(full)
-        ? File.ResolveLinkTarget(full, returnFinalTarget: true)?.FullName ?? full
-        : full;
+    public static string Resolve(string path)
+    {
+        if (Path.GetFullPath(path) is var full && !IsSpecial(full) && File.Exists(full))
+        {
+            return File.ResolveLinkTarget(full, returnFinalTarget: true)?.FullName ?? full;
+        }
+
+        return full;
+    }
 
     private static bool IsSpecial(string path) => Path.GetDirectoryName(path) is "/dev" or "/dev/fd" or "/proc/self/fd";
 }

@@ -17,7 +17,12 @@ internal static class Guard
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void InRange(long value, long lowest, long highest, [CallerArgumentExpression(nameof(value))] string name = "")
+    public static void InRange(
+        long value,
+        long lowest,
+        long highest,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    )
     {
         if (value < lowest || value > highest)
         {
@@ -26,11 +31,17 @@ internal static class Guard
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void Index(int value, int count, [CallerArgumentExpression(nameof(value))] string name = "") => InRange(value, 0, count - 1, name);
+    public static void Index(int value, int count, [CallerArgumentExpression(nameof(value))] string name = "") =>
+        InRange(value, 0, count - 1, name);
 
     [MethodImpl(AggressiveInlining)]
     public static void Positive(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
-        That(value >= 1 / Limits.MaxMagnitude && value <= Limits.MaxMagnitude, value, "a positive number from 1e-150 to 1e150", name);
+        That(
+            value >= 1 / Limits.MaxMagnitude && value <= Limits.MaxMagnitude,
+            value,
+            "a positive number from 1e-150 to 1e150",
+            name
+        );
 
     [MethodImpl(AggressiveInlining)]
     public static void Count(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
@@ -52,7 +63,10 @@ internal static class Guard
     {
         if (size > limit)
         {
-            throw new ArgumentOutOfRangeException(null, Invariant($"This needs {size:N0} {what}, and the limit is {limit:N0}."));
+            throw new ArgumentOutOfRangeException(
+                null,
+                Invariant($"This needs {size:N0} {what}, and the limit is {limit:N0}.")
+            );
         }
     }
 
@@ -65,7 +79,12 @@ internal static class Guard
         }
     }
 
-    public static void Within(ReadOnlySpan<double> values, double lowest, double highest, [CallerArgumentExpression(nameof(values))] string name = "")
+    public static void Within(
+        ReadOnlySpan<double> values,
+        double lowest,
+        double highest,
+        [CallerArgumentExpression(nameof(values))] string name = ""
+    )
     {
         for (int i = 0; i < values.Length; i++)
         {
@@ -77,8 +96,12 @@ internal static class Guard
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void Apart(ReadOnlySpan<double> first, ReadOnlySpan<double> second,
-        [CallerArgumentExpression(nameof(first))] string firstName = "", [CallerArgumentExpression(nameof(second))] string secondName = "")
+    public static void Apart(
+        ReadOnlySpan<double> first,
+        ReadOnlySpan<double> second,
+        [CallerArgumentExpression(nameof(first))] string firstName = "",
+        [CallerArgumentExpression(nameof(second))] string secondName = ""
+    )
     {
         if (first.Overlaps(second))
         {
@@ -92,7 +115,10 @@ internal static class Guard
 
     [DoesNotReturn]
     private static void ThrowRange(long value, long lowest, long highest, string name) =>
-        throw new ArgumentOutOfRangeException(name, Invariant($"{name} must be from {lowest:N0} to {highest:N0}, but is {value}."));
+        throw new ArgumentOutOfRangeException(
+            name,
+            Invariant($"{name} must be from {lowest:N0} to {highest:N0}, but is {value}.")
+        );
 
     [DoesNotReturn]
     private static void ThrowValue(double value, string expected, string name) =>
@@ -100,7 +126,10 @@ internal static class Guard
 
     [DoesNotReturn]
     private static void ThrowElement(int index, double value, double lowest, double highest, string name) =>
-        throw new ArgumentOutOfRangeException(name, Invariant($"{name}[{index}] must be a number from {lowest:G3} to {highest:G3}, but is {value}."));
+        throw new ArgumentOutOfRangeException(
+            name,
+            Invariant($"{name}[{index}] must be a number from {lowest:G3} to {highest:G3}, but is {value}.")
+        );
 
     [DoesNotReturn]
     private static void ThrowOverlap(string first, string second) =>

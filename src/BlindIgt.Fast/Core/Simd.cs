@@ -16,9 +16,11 @@ public static class Simd
     internal static int Lanes
     {
         [MethodImpl(AggressiveInlining)]
-        get => Vector512.IsHardwareAccelerated && Avx512F.IsSupported ? 8
+        get =>
+            Vector512.IsHardwareAccelerated && Avx512F.IsSupported ? 8
             : Vector256.IsHardwareAccelerated && Fma.IsSupported ? 4
-            : Vector128.IsHardwareAccelerated ? 2 : 1;
+            : Vector128.IsHardwareAccelerated ? 2
+            : 1;
     }
 
     /// <summary>Rounds a length up to whole vectors.</summary>

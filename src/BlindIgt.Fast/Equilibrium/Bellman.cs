@@ -14,7 +14,9 @@ internal sealed unsafe class Bellman
     /// <summary>Vectors over states hold up to <paramref name="lanes"/> problems side by side.</summary>
     public Bellman(Arena arena, Transitions transitions, double discount, int lanes)
     {
-        (_transitions, _table, _discount) = (transitions, transitions.Table, discount);
+        _transitions = transitions;
+        _table = transitions.Table;
+        _discount = discount;
         _matrix = new SparseMatrix(_table.Shape.States.Length);
         _solver = new Gmres(arena, _matrix, lanes);
         _row = arena.Take(_matrix.Size);
@@ -34,7 +36,8 @@ internal sealed unsafe class Bellman
 
     /// <summary>Adds discount x E[value of the next state] to each pair's entry; entries are <paramref name="stride"/> apart.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void AddFuture<V>(TransitionTable table, double discount, V* values, double* pairs, nint stride) where V : unmanaged, IVec<V>
+    public static void AddFuture<V>(TransitionTable table, double discount, V* values, double* pairs, nint stride)
+        where V : unmanaged, IVec<V>
     {
         StateLayout[] states = table.Shape.States;
         V everywhere = default;
@@ -43,8 +46,15 @@ internal sealed unsafe class Bellman
             everywhere += values[s];
         }
 
-        fixed (int* successors = table.Successors, entryState = table.EntryState, entryStart = table.EntryStart)
-        fixed (double* probabilities = table.EntryProbability, smoothed = table.Smoothed)
+        fixed (
+            int* successors = table.Successors,
+                entryState = table.EntryState,
+                entryStart = table.EntryStart
+        )
+        fixed (
+            double* probabilities = table.EntryProbability,
+                smoothed = table.Smoothed
+        )
         {
             for (int s = 0; s < states.Length; s++)
             {
@@ -74,7 +84,8 @@ internal sealed unsafe class Bellman
         }
     }
 
-    public void AddFuture<V>(V* values, double* pairs, nint stride) where V : unmanaged, IVec<V> => AddFuture(_table, _discount, values, pairs, stride);
+    public void AddFuture<V>(V* values, double* pairs, nint stride)
+        where V : unmanaged, IVec<V> => AddFuture(_table, _discount, values, pairs, stride);
 
     /// <summary>Builds and factors I - discount P for the chain that these policies make of the states.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -82,7 +93,10 @@ internal sealed unsafe class Bellman
     {
         StateLayout[] states = _table.Shape.States;
         double* weights = _row;
-        fixed (int* entrySuccessor = _table.EntrySuccessor, entryStart = _table.EntryStart)
+        fixed (
+            int* entrySuccessor = _table.EntrySuccessor,
+                entryStart = _table.EntryStart
+        )
         fixed (double* probabilities = _table.EntryProbability)
         {
             for (int s = 0; s < states.Length; s++)
@@ -95,7 +109,10 @@ internal sealed unsafe class Bellman
                 {
                     for (nint b = 0; b < state.Columns; b++, pair++)
                     {
-                        double chance = _discount * policies.Probabilities[state.Slot + a] * policies.Probabilities[state.ColumnSlot + b];
+                        double chance =
+                            _discount
+                            * policies.Probabilities[state.Slot + a]
+                            * policies.Probabilities[state.ColumnSlot + b];
                         Prefetch.Beyond(probabilities + entryStart[pair]);
                         Prefetch.Beyond(entrySuccessor + entryStart[pair]);
                         smoothed += chance * _table.Smoothed[pair];
@@ -119,5 +136,6 @@ internal sealed unsafe class Bellman
     }
 
     /// <summary>The discounted sum of a flow for each state, under the policies last set. Returns whether the solve converged.</summary>
-    public bool Accumulate<V>(V* flows, V* values, double reduction) where V : unmanaged, IVec<V> => _solver.Solve(flows, values, reduction);
+    public bool Accumulate<V>(V* flows, V* values, double reduction)
+        where V : unmanaged, IVec<V> => _solver.Solve(flows, values, reduction);
 }

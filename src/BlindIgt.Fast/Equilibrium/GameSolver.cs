@@ -19,9 +19,15 @@ public sealed unsafe class GameSolver
     private readonly GameShape _shape;
     private readonly QreEngine _engine;
     private readonly Bellman? _bellman;
-    private readonly double* _guess, _residuals, _step, _bound, _move;
-    private int _maxIterations = 500, _iterations;
-    private double _gap, _size;
+    private readonly double* _guess;
+    private readonly double* _residuals;
+    private readonly double* _step;
+    private readonly double* _bound;
+    private readonly double* _move;
+    private int _maxIterations = 500;
+    private int _iterations;
+    private double _gap;
+    private double _size;
 
     /// <summary>Sets aside scratch for states that do not lead to each other.</summary>
     /// <param name="game">Gives the numbers of states and actions.</param>
@@ -85,20 +91,28 @@ public sealed unsafe class GameSolver
         Guard.Positive(temperature);
         rewards.CopyTo(new Span<double>(Rewards, rewards.Length));
         bool converged = Solve(temperature, warmStart);
-        return new() { Status = converged ? Status.Ok : Status.NotConverged, Value = Policies.Value(0), Iterations = _iterations, DualityGap = _gap };
+        return new()
+        {
+            Status = converged ? Status.Ok : Status.NotConverged,
+            Value = Policies.Value(0),
+            Iterations = _iterations,
+            DualityGap = _gap,
+        };
     }
 
     /// <summary>Solves for what is in <see cref="Rewards"/>.</summary>
-    internal bool Solve(double temperature, bool warm) => Simd.Lanes switch
-    {
-        8 => Solve<Vec512>(temperature, warm),
-        4 => Solve<Vec256>(temperature, warm),
-        2 => Solve<Vec128>(temperature, warm),
-        _ => Solve<Vec64>(temperature, warm),
-    };
+    internal bool Solve(double temperature, bool warm) =>
+        Simd.Lanes switch
+        {
+            8 => Solve<Vec512>(temperature, warm),
+            4 => Solve<Vec256>(temperature, warm),
+            2 => Solve<Vec128>(temperature, warm),
+            _ => Solve<Vec64>(temperature, warm),
+        };
 
     // Newton's method on V = T(V) is policy iteration for both players at once. It is fast, but it can cycle.
-    private bool Solve<V>(double temperature, bool warm) where V : unmanaged, IVec<V>
+    private bool Solve<V>(double temperature, bool warm)
+        where V : unmanaged, IVec<V>
     {
         _iterations = 0;
         _bellman?.Refresh();
@@ -109,7 +123,7 @@ public sealed unsafe class GameSolver
 
         bool solved = Sweep<V>(temperature, warm, rowRepliesOnly: false, out double residual);
         double best = residual;
-        for (int stalls = 0; _bellman is not null && !(solved && residual <= Tolerance(temperature));)
+        for (int stalls = 0; _bellman is not null && !(solved && residual <= Tolerance(temperature)); )
         {
             if (stalls == Patience)
             {
@@ -131,11 +145,15 @@ public sealed unsafe class GameSolver
 
     // Hoffman and Karp's scheme: the row player's full reply to any strategy bounds V from above, and the bounds fall to V.
     // In games like the Big Match they fall ever more slowly, so a slow move is stretched, and kept if its bound is lower.
-    private bool Descend<V>(Bellman bellman, double temperature) where V : unmanaged, IVec<V>
+    private bool Descend<V>(Bellman bellman, double temperature)
+        where V : unmanaged, IVec<V>
     {
-        Span<double> guess = new(_guess, _shape.States.Length), bound = new(_bound, guess.Length), move = new(_move, guess.Length);
-        double lowest = double.PositiveInfinity, lastResidual = double.PositiveInfinity;
-        for (bool stretched = false; ReplyInFull<V>(bellman, temperature);)
+        Span<double> guess = new(_guess, _shape.States.Length);
+        Span<double> bound = new(_bound, guess.Length);
+        Span<double> move = new(_move, guess.Length);
+        double lowest = double.PositiveInfinity;
+        double lastResidual = double.PositiveInfinity;
+        for (bool stretched = false; ReplyInFull<V>(bellman, temperature); )
         {
             double total = TensorPrimitives.Sum<double>(guess);
             bool kept = !stretched || total < lowest;
@@ -147,12 +165,16 @@ public sealed unsafe class GameSolver
             }
 
             bound.CopyTo(guess);
-            if (Sweep<V>(temperature, warm: true, rowRepliesOnly: false, out double residual) && residual <= Tolerance(temperature))
+            if (
+                Sweep<V>(temperature, warm: true, rowRepliesOnly: false, out double residual)
+                && residual <= Tolerance(temperature)
+            )
             {
                 return true;
             }
 
-            (stretched, lastResidual) = (kept && residual > 0.3 * lastResidual, residual);
+            stretched = kept && residual > 0.3 * lastResidual;
+            lastResidual = residual;
             if (stretched)
             {
                 TensorPrimitives.MultiplyAdd(move, Stretch, guess, guess);
@@ -163,7 +185,8 @@ public sealed unsafe class GameSolver
         return false;
     }
 
-    private bool ReplyInFull<V>(Bellman bellman, double temperature) where V : unmanaged, IVec<V>
+    private bool ReplyInFull<V>(Bellman bellman, double temperature)
+        where V : unmanaged, IVec<V>
     {
         while (Step(bellman))
         {
@@ -199,7 +222,8 @@ public sealed unsafe class GameSolver
 
     // Applies the Bellman operator to the guess, state by state. Returns whether every state's game was solved.
     [MethodImpl(AggressiveOptimization)]
-    private bool Sweep<V>(double temperature, bool warm, bool rowRepliesOnly, out double residual) where V : unmanaged, IVec<V>
+    private bool Sweep<V>(double temperature, bool warm, bool rowRepliesOnly, out double residual)
+        where V : unmanaged, IVec<V>
     {
         if (_bellman is not null)
         {
@@ -213,7 +237,8 @@ public sealed unsafe class GameSolver
         for (int s = 0; s < _shape.States.Length; s++)
         {
             StateLayout state = _shape.States[s];
-            double* logs = Policies.Logs + state.Slot, probabilities = Policies.Probabilities + state.Slot;
+            double* logs = Policies.Logs + state.Slot;
+            double* probabilities = Policies.Probabilities + state.Slot;
             stage.Load<V>(Payoffs + state.FirstPair, state.Rows, state.Columns, temperature);
             if (rowRepliesOnly)
             {

@@ -22,13 +22,30 @@ internal static unsafe class LogitIteration
     /// responses; on failure, junk.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public static bool TrySolve<V>(StageGame game, double* logs, double* probabilities, double* residuals, ref int budget) where V : unmanaged, IVec<V>
+    public static bool TrySolve<V>(
+        StageGame game,
+        double* logs,
+        double* probabilities,
+        double* residuals,
+        ref int budget
+    )
+        where V : unmanaged, IVec<V>
     {
-        nint m = game.RowCount, n = game.ColumnCount, paddedRows = game.PaddedRows, paddedColumns = game.PaddedColumns;
-        double* rowGains = game.RowGains, columnGains = game.ColumnGains, bias = game.Bias, responses = game.Responses;
-        double* logits = logs + paddedRows, weights = probabilities + paddedRows;
-        double share = 1, lastShare = 1, allowed = 0;
-        V columnSum = default, rowSum;
+        nint m = game.RowCount;
+        nint n = game.ColumnCount;
+        nint paddedRows = game.PaddedRows;
+        nint paddedColumns = game.PaddedColumns;
+        double* rowGains = game.RowGains;
+        double* columnGains = game.ColumnGains;
+        double* bias = game.Bias;
+        double* responses = game.Responses;
+        double* logits = logs + paddedRows;
+        double* weights = probabilities + paddedRows;
+        double share = 1,
+            lastShare = 1,
+            allowed = 0;
+        V columnSum = default;
+        V rowSum;
         for (nint b = 0; b < paddedColumns; b += V.Count)
         {
             V weight = VecMath.Exp(V.Load(logits + b));
@@ -45,11 +62,15 @@ internal static unsafe class LogitIteration
             }
 
             // The weights stay unnormalised, so that the division runs beside the product and not before it.
-            V inverse = 1 / V.Sum(columnSum), squares = default, along = default, changed = default;
+            V inverse = 1 / V.Sum(columnSum);
+            V squares = default;
+            V along = default;
+            V changed = default;
             rowSum = default;
             for (nint a = 0; a < paddedRows; a += V.Count)
             {
-                V logit = V.MulAdd(Rows.Mix<V>(weights, n, rowGains + a, paddedRows), inverse, V.Load(bias + a)), weight = VecMath.Exp(logit);
+                V logit = V.MulAdd(Rows.Mix<V>(weights, n, rowGains + a, paddedRows), inverse, V.Load(bias + a));
+                V weight = VecMath.Exp(logit);
                 logit.Store(responses + a);
                 weight.Store(probabilities + a);
                 rowSum += weight;
@@ -59,9 +80,16 @@ internal static unsafe class LogitIteration
             columnSum = default;
             for (nint b = 0; b < paddedColumns; b += V.Count)
             {
-                V response = V.MulAdd(Rows.Mix<V>(probabilities, m, columnGains + b, paddedColumns), inverse, V.Load(bias + paddedRows + b));
-                V residual = response - V.Load(logits + b), logit = V.MulAdd(residual, share, V.Load(logits + b)), weight = VecMath.Exp(logit);
-                V before = V.Load(residuals + b), change = before - residual;
+                V response = V.MulAdd(
+                    Rows.Mix<V>(probabilities, m, columnGains + b, paddedColumns),
+                    inverse,
+                    V.Load(bias + paddedRows + b)
+                );
+                V residual = response - V.Load(logits + b);
+                V logit = V.MulAdd(residual, share, V.Load(logits + b));
+                V weight = VecMath.Exp(logit);
+                V before = V.Load(residuals + b);
+                V change = before - residual;
                 logit.Store(logits + b);
                 weight.Store(weights + b);
                 residual.Store(residuals + b);
@@ -84,7 +112,10 @@ internal static unsafe class LogitIteration
             }
 
             // The share lags a round behind its estimate, which keeps these sums off the critical path.
-            (share, lastShare) = (round == 0 ? 1 : Vec64.Sum(Share<Vec64>(lastShare, V.Sum(along), V.Sum(changed))), share);
+            (share, lastShare) = (
+                round == 0 ? 1 : Vec64.Sum(Share<Vec64>(lastShare, V.Sum(along), V.Sum(changed))),
+                share
+            );
         }
 
         Finish(responses, logs, probabilities, paddedRows, (V)V.Sum(rowSum));
@@ -95,13 +126,15 @@ internal static unsafe class LogitIteration
 
     /// <summary>The share that would have cancelled the residual, judging by what the last share did to it. It is never NaN.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static V Share<V>(V lastShare, V along, V changed) where V : unmanaged, IVec<V> =>
-        V.Max(V.Min(lastShare * along / (changed + 1e-300), 1.0), LeastShare);
+    public static V Share<V>(V lastShare, V along, V changed)
+        where V : unmanaged, IVec<V> => V.Max(V.Min(lastShare * along / (changed + 1e-300), 1.0), LeastShare);
 
     [MethodImpl(AggressiveInlining)]
-    private static void Finish<V>(double* logits, double* logs, double* weights, nint padded, V total) where V : unmanaged, IVec<V>
+    private static void Finish<V>(double* logits, double* logs, double* weights, nint padded, V total)
+        where V : unmanaged, IVec<V>
     {
-        V inverse = 1.0 / total, log = VecMath.Log(total);
+        V inverse = 1.0 / total;
+        V log = VecMath.Log(total);
         for (nint i = 0; i < padded; i += V.Count)
         {
             (V.Load(logits + i) - log).Store(logs + i);

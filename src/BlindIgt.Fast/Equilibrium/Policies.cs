@@ -48,7 +48,8 @@ public sealed unsafe class Policies
 
     internal static void MakeUniform(int actions, double* probabilities, double* logs)
     {
-        double share = 1.0 / actions, log = -Math.Log(actions);
+        double share = 1.0 / actions;
+        double log = -Math.Log(actions);
         for (int i = 0; i < Simd.Pad(actions); i++)
         {
             probabilities[i] = i < actions ? share : 0;
@@ -71,7 +72,8 @@ public sealed unsafe class Policies
     }
 
     /// <summary>The row player's entropy less the column player's.</summary>
-    internal double EntropyLead<V>(in StateLayout state) where V : unmanaged, IVec<V> =>
+    internal double EntropyLead<V>(in StateLayout state)
+        where V : unmanaged, IVec<V> =>
         Rows.Dot<V>(Probabilities + state.ColumnSlot, Logs + state.ColumnSlot, Simd.Pad(state.Columns))
         - Rows.Dot<V>(Probabilities + state.Slot, Logs + state.Slot, Simd.Pad(state.Rows));
 

@@ -15,8 +15,13 @@ public sealed unsafe class QreBatchSolver
 
     private readonly Arena _arena = new();
     private readonly QreSolver _single;
-    private readonly double* _gains, _weights, _logits, _responses, _residuals;
-    private readonly int _rows, _columns;
+    private readonly double* _gains;
+    private readonly double* _weights;
+    private readonly double* _logits;
+    private readonly double* _responses;
+    private readonly double* _residuals;
+    private readonly int _rows;
+    private readonly int _columns;
 
     /// <summary>Sets aside scratch for games of this size.</summary>
     /// <param name="rows">The number of actions of the row player, who maximises.</param>
@@ -24,7 +29,8 @@ public sealed unsafe class QreBatchSolver
     public QreBatchSolver(int rows, int columns)
     {
         _single = new QreSolver(rows, columns);
-        (_rows, _columns) = (rows, columns);
+        _rows = rows;
+        _columns = columns;
         int slots = rows * columns <= MostPairs ? (rows + columns) * Simd.Lanes : 0;
         _gains = _arena.Take(slots == 0 ? 0 : rows * columns * Simd.Lanes);
         _weights = _arena.Take(slots);
@@ -39,7 +45,13 @@ public sealed unsafe class QreBatchSolver
     /// <param name="rows">Receives each game's row probabilities, one game after another.</param>
     /// <param name="columns">Receives each game's column probabilities, likewise.</param>
     /// <param name="results">Receives each game's status and value.</param>
-    public void Solve(ReadOnlySpan<double> payoffs, double temperature, Span<double> rows, Span<double> columns, Span<SolveSummary> results)
+    public void Solve(
+        ReadOnlySpan<double> payoffs,
+        double temperature,
+        Span<double> rows,
+        Span<double> columns,
+        Span<SolveSummary> results
+    )
     {
         int pairs = _rows * _columns;
         Guard.Length(payoffs.Length, (long)results.Length * pairs, nameof(payoffs));
@@ -56,18 +68,22 @@ public sealed unsafe class QreBatchSolver
             int solved;
             fixed (double* games = payoffs[(first * pairs)..])
             {
-                solved = pairs > MostPairs ? 0 : Simd.Lanes switch
-                {
-                    8 => Solve<Vec512>(games, temperature, group),
-                    4 => Solve<Vec256>(games, temperature, group),
-                    2 => Solve<Vec128>(games, temperature, group),
-                    _ => Solve<Vec64>(games, temperature, group),
-                };
+                solved =
+                    pairs > MostPairs
+                        ? 0
+                        : Simd.Lanes switch
+                        {
+                            8 => Solve<Vec512>(games, temperature, group),
+                            4 => Solve<Vec256>(games, temperature, group),
+                            2 => Solve<Vec128>(games, temperature, group),
+                            _ => Solve<Vec64>(games, temperature, group),
+                        };
             }
 
             for (int lane = 0, game = first; lane < group.Length; lane++, game++)
             {
-                Span<double> row = rows.Slice(game * _rows, _rows), column = columns.Slice(game * _columns, _columns);
+                Span<double> row = rows.Slice(game * _rows, _rows);
+                Span<double> column = columns.Slice(game * _columns, _columns);
                 if ((solved & (1 << lane)) == 0)
                 {
                     group[lane] = _single.Solve(payoffs.Slice(game * pairs, pairs), temperature, row, column);
@@ -84,22 +100,35 @@ public sealed unsafe class QreBatchSolver
 
     // Returns a bit for each lane that converged. A lane that is done is frozen, so its neighbours' extra rounds do not touch it.
     [MethodImpl(AggressiveOptimization)]
-    private int Solve<V>(double* games, double temperature, Span<SolveSummary> results) where V : unmanaged, IVec<V>
+    private int Solve<V>(double* games, double temperature, Span<SolveSummary> results)
+        where V : unmanaged, IVec<V>
     {
-        nint m = _rows, n = _columns;
-        V* weights = (V*)_weights, logits = (V*)_logits, responses = (V*)_responses, residuals = (V*)_residuals;
-        V open = Pack(games, results.Length, temperature, out V centre), converged = default;
-        V share = 1.0, allowed = default, rounds = default, columnSum = (double)n;
+        nint m = _rows;
+        nint n = _columns;
+        V* weights = (V*)_weights;
+        V* logits = (V*)_logits;
+        V* responses = (V*)_responses;
+        V* residuals = (V*)_residuals;
+        V open = Pack(games, results.Length, temperature, out V centre);
+        V converged = default;
+        V share = 1.0;
+        V allowed = default;
+        V rounds = default;
+        V columnSum = (double)n;
         Rows.Fill<V>(0, _logits + (m * V.Count), n * V.Count);
         Rows.Fill<V>(0, _residuals, n * V.Count);
         Rows.Fill<V>(1, _weights + (m * V.Count), n * V.Count);
         for (int round = 0; V.Bits(open) != 0; round++)
         {
-            V rowSum = RowsRespond(columnSum), squares = default, along = default, changed = default;
+            V rowSum = RowsRespond(columnSum);
+            V squares = default;
+            V along = default;
+            V changed = default;
             Lanes.Multiply((V*)_gains, 1, n, weights, m, responses + m, n, -1.0 / rowSum);
             for (nint b = 0; b < n; b++)
             {
-                V residual = responses[m + b] - logits[m + b], change = residuals[b] - residual;
+                V residual = responses[m + b] - logits[m + b];
+                V change = residuals[b] - residual;
                 squares = V.MulAdd(residual, residual, squares);
                 along = V.MulAdd(residuals[b], change, along);
                 changed = V.MulAdd(change, change, changed);
@@ -124,7 +153,13 @@ public sealed unsafe class QreBatchSolver
         value = V.MulAdd(value, temperature, centre);
         for (int lane = 0; lane < results.Length; lane++)
         {
-            results[lane] = new() { Status = Status.Ok, Value = Lanes.Get(value, lane), DualityGap = Lanes.Get(gap, lane) * temperature, Iterations = (int)Lanes.Get(rounds, lane) };
+            results[lane] = new()
+            {
+                Status = Status.Ok,
+                Value = Lanes.Get(value, lane),
+                DualityGap = Lanes.Get(gap, lane) * temperature,
+                Iterations = (int)Lanes.Get(rounds, lane),
+            };
         }
 
         return V.Bits(converged);
@@ -132,7 +167,8 @@ public sealed unsafe class QreBatchSolver
 
     // Interleaves the games, centred and over tau. Returns the lanes that are worth iterating; the others get a game of zeros.
     [MethodImpl(AggressiveOptimization)]
-    private V Pack<V>(double* games, int count, double temperature, out V centre) where V : unmanaged, IVec<V>
+    private V Pack<V>(double* games, int count, double temperature, out V centre)
+        where V : unmanaged, IVec<V>
     {
         nint pairs = _rows * _columns;
         var gains = (V*)_gains;
@@ -143,13 +179,17 @@ public sealed unsafe class QreBatchSolver
         }
 
         Lanes.Interleave(sources, pairs, gains);
-        V low = *gains, high = low;
+        V low = *gains;
+        V high = low;
         for (nint i = 1; i < pairs; i++)
         {
-            (low, high) = (V.Min(low, gains[i]), V.Max(high, gains[i]));
+            low = V.Min(low, gains[i]);
+            high = V.Max(high, gains[i]);
         }
 
-        V middle = centre = (low + high) * 0.5, mild = V.Less(high - low, LogitIteration.MostRange * temperature), factor = mild & (1 / temperature);
+        V middle = centre = (low + high) * 0.5;
+        V mild = V.Less(high - low, LogitIteration.MostRange * temperature);
+        V factor = mild & (1 / temperature);
         for (nint i = 0; i < pairs; i++)
         {
             gains[i] = (gains[i] - middle) * factor;
@@ -159,9 +199,11 @@ public sealed unsafe class QreBatchSolver
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private V RowsRespond<V>(V columnSum) where V : unmanaged, IVec<V>
+    private V RowsRespond<V>(V columnSum)
+        where V : unmanaged, IVec<V>
     {
-        V* weights = (V*)_weights, logits = (V*)_logits;
+        V* weights = (V*)_weights;
+        V* logits = (V*)_logits;
         V sum = default;
         Lanes.Multiply((V*)_gains, _columns, 1, weights + _rows, _columns, logits, _rows, 1.0 / columnSum);
         for (nint a = 0; a < _rows; a++)
@@ -174,12 +216,20 @@ public sealed unsafe class QreBatchSolver
 
     // The row player responds once more, exactly, so the whole gap is the column player's: half the variance of the residual.
     [MethodImpl(AggressiveOptimization)]
-    private (V Value, V Gap) Finish<V>(V columnSum) where V : unmanaged, IVec<V>
+    private (V Value, V Gap) Finish<V>(V columnSum)
+        where V : unmanaged, IVec<V>
     {
-        nint m = _rows, n = _columns;
-        V* weights = (V*)_weights, logits = (V*)_logits, responses = (V*)_responses;
-        V rowSum = RowsRespond(columnSum), rowShare = 1.0 / rowSum, columnShare = 1.0 / columnSum;
-        V value = VecMath.Log(rowSum * columnShare), mean = default, square = default;
+        nint m = _rows;
+        nint n = _columns;
+        V* weights = (V*)_weights;
+        V* logits = (V*)_logits;
+        V* responses = (V*)_responses;
+        V rowSum = RowsRespond(columnSum);
+        V rowShare = 1.0 / rowSum;
+        V columnShare = 1.0 / columnSum;
+        V value = VecMath.Log(rowSum * columnShare);
+        V mean = default;
+        V square = default;
         Lanes.Multiply((V*)_gains, 1, n, weights, m, responses + m, n, 0.0 - rowShare);
         for (nint a = 0; a < m; a++)
         {
@@ -188,7 +238,8 @@ public sealed unsafe class QreBatchSolver
 
         for (nint b = m; b < m + n; b++)
         {
-            V probability = weights[b] *= columnShare, residual = responses[b] - logits[b];
+            V probability = weights[b] *= columnShare;
+            V residual = responses[b] - logits[b];
             value = V.MulAdd(probability, logits[b], value);
             mean = V.MulAdd(probability, residual, mean);
             square = V.MulAdd(probability * residual, residual, square);

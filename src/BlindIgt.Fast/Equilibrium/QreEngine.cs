@@ -21,7 +21,9 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     private const int LargeStepsPerStage = 12;
     private const int StepsPerStage = 48;
 
-    private readonly double* _step = arena.Take(shape.MostSlots), _tangent = arena.Take(shape.MostSlots), _anchor = arena.Take(shape.MostSlots);
+    private readonly double* _step = arena.Take(shape.MostSlots);
+    private readonly double* _tangent = arena.Take(shape.MostSlots);
+    private readonly double* _anchor = arena.Take(shape.MostSlots);
     private int _budget;
 
     public StageGame Game { get; } = new(arena, shape);
@@ -37,11 +39,15 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     /// it leaves a pair of strategies, and the game's responses to them.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public bool Solve<V>(double* logs, double* probabilities, bool warm) where V : unmanaged, IVec<V>
+    public bool Solve<V>(double* logs, double* probabilities, bool warm)
+        where V : unmanaged, IVec<V>
     {
         _budget = MaxIterations;
         Rows.Copy<V>(warm ? logs : Game.Bias, warm ? _anchor : logs, Game.SlotCount);
-        if (Game.Range <= LogitIteration.MostRange && LogitIteration.TrySolve<V>(Game, logs, probabilities, _step, ref _budget))
+        if (
+            Game.Range <= LogitIteration.MostRange
+            && LogitIteration.TrySolve<V>(Game, logs, probabilities, _step, ref _budget)
+        )
         {
             return true;
         }
@@ -62,10 +68,12 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
 
     // Lambda scales the game from 0, where play is uniform, to 1. The logits of unused actions are nearly linear in it
     // and the others nearly constant, so the tangent predicts well over long stretches.
-    private bool FollowPath<V>(double* logs, double* probabilities, double error) where V : unmanaged, IVec<V>
+    private bool FollowPath<V>(double* logs, double* probabilities, double error)
+        where V : unmanaged, IVec<V>
     {
         nint slots = Game.SlotCount;
-        double reached = 0, lambda = Math.Min(1, StartingRange / Game.Range);
+        double reached = 0;
+        double lambda = Math.Min(1, StartingRange / Game.Range);
         Rows.Copy<V>(Game.Bias, _anchor, slots);
         Rows.Fill<V>(0, _tangent, slots);
         while (_budget > 0)
@@ -101,7 +109,8 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
 
     // Damped Newton at one lambda, until a whole step leaves no more than this error.
     [MethodImpl(AggressiveOptimization)]
-    private bool Correct<V>(double* logs, double* probabilities, double lambda, double error) where V : unmanaged, IVec<V>
+    private bool Correct<V>(double* logs, double* probabilities, double lambda, double error)
+        where V : unmanaged, IVec<V>
     {
         for (int large = 0, steps = 0; large < LargeStepsPerStage && steps < StepsPerStage && --_budget >= 0; steps++)
         {
@@ -109,7 +118,8 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
             Jacobian.Factor<V>(Game, probabilities, lambda);
             Subtract<V>(Game.Responses, logs, _step);
             Jacobian.Solve<Vec64>(_step, 1);
-            V relative = default, bends = default;
+            V relative = default;
+            V bends = default;
             for (nint i = 0; i < Game.SlotCount; i += V.Count)
             {
                 V move = V.Load(_step + i);
@@ -144,12 +154,15 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     // probability times the range nears 1. One that matters may change by a bounded factor; one that does not may
     // fall freely, and rise until it just begins to.
     [MethodImpl(AggressiveOptimization)]
-    private double Reach<V>(double* logs, double* direction, double most, double lambda) where V : unmanaged, IVec<V>
+    private double Reach<V>(double* logs, double* direction, double most, double lambda)
+        where V : unmanaged, IVec<V>
     {
-        V steepest = 1 / most, threshold = -1.0 - VecMath.Log<V>(1 + (lambda * Game.Range));
+        V steepest = 1 / most;
+        V threshold = -1.0 - VecMath.Log<V>(1 + (lambda * Game.Range));
         for (nint i = 0; i < Game.SlotCount; i += V.Count)
         {
-            V move = V.Load(direction + i), below = V.Max(threshold - V.Load(logs + i), default);
+            V move = V.Load(direction + i);
+            V below = V.Max(threshold - V.Load(logs + i), default);
             steepest = V.Max(steepest, V.Max(move / (below + 2.0), move / V.MulAdd(below, -1e6, -3.0)));
         }
 
@@ -157,7 +170,8 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void Subtract<V>(double* a, double* b, double* destination) where V : unmanaged, IVec<V>
+    private void Subtract<V>(double* a, double* b, double* destination)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0; i < Game.SlotCount; i += V.Count)
         {

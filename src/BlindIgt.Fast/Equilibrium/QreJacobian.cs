@@ -14,13 +14,22 @@ internal sealed unsafe class QreJacobian
     // Stands in for 1 / p when p has underflowed. The move u / p comes out right for any value that dwarfs the rest of the row.
     private const double LeastProbability = 1e-100;
 
-    private readonly double* _centred, _weighted, _matrix, _diagonal, _inverses;
+    private readonly double* _centred;
+    private readonly double* _weighted;
+    private readonly double* _matrix;
+    private readonly double* _diagonal;
+    private readonly double* _inverses;
     private double* _probabilities;
-    private nint _few, _many, _stride, _fewSlot, _manySlot;
+    private nint _few;
+    private nint _many;
+    private nint _stride;
+    private nint _fewSlot;
+    private nint _manySlot;
 
     public QreJacobian(Arena arena, GameShape shape)
     {
-        long table = 0, few = 0;
+        long table = 0;
+        long few = 0;
         foreach (StateLayout state in shape.States)
         {
             int stride = Simd.Pad(Math.Min(state.Rows, state.Columns));
@@ -37,20 +46,28 @@ internal sealed unsafe class QreJacobian
 
     /// <summary>Factors at these strategies, for which the game's responses must be fresh.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Factor<V>(StageGame game, double* probabilities, double lambda) where V : unmanaged, IVec<V>
+    public void Factor<V>(StageGame game, double* probabilities, double lambda)
+        where V : unmanaged, IVec<V>
     {
         bool rowsAreFew = game.RowCount <= game.ColumnCount;
-        nint few = _few = rowsAreFew ? game.RowCount : game.ColumnCount, many = _many = rowsAreFew ? game.ColumnCount : game.RowCount;
+        nint few = _few = rowsAreFew ? game.RowCount : game.ColumnCount;
+        nint many = _many = rowsAreFew ? game.ColumnCount : game.RowCount;
         nint stride = _stride = rowsAreFew ? game.PaddedRows : game.PaddedColumns;
         (_fewSlot, _manySlot) = rowsAreFew ? (0, game.PaddedRows) : (game.PaddedRows, (nint)0);
         _probabilities = probabilities;
-        double* gains = rowsAreFew ? game.RowGains : game.ColumnGains, manyResponses = game.Responses + _manySlot, manyProbabilities = probabilities + _manySlot;
-        double* centred = _centred, weighted = _weighted, matrix = _matrix;
+        double* gains = rowsAreFew ? game.RowGains : game.ColumnGains;
+        double* manyResponses = game.Responses + _manySlot;
+        double* manyProbabilities = probabilities + _manySlot;
+        double* centred = _centred;
+        double* weighted = _weighted;
+        double* matrix = _matrix;
         double mean = Rows.Dot<V>(game.Responses + _fewSlot, probabilities + _fewSlot, stride);
         for (nint c = 0; c < stride; c += V.Count)
         {
-            V real = VecMath.FirstLanes<V>(few - c), shift = mean - V.Load(game.Responses + _fewSlot + c);
-            V diagonal = 1.0 / V.Max(V.Load(probabilities + _fewSlot + c), LeastProbability), lanes = V.Indices + (double)c;
+            V real = VecMath.FirstLanes<V>(few - c);
+            V shift = mean - V.Load(game.Responses + _fewSlot + c);
+            V diagonal = 1.0 / V.Max(V.Load(probabilities + _fewSlot + c), LeastProbability);
+            V lanes = V.Indices + (double)c;
             diagonal.Store(_diagonal + c);
             for (nint i = 0, at = c; i < many; i++, at += stride)
             {
@@ -71,9 +88,11 @@ internal sealed unsafe class QreJacobian
 
     /// <summary>Turns pushes into moves, in place: a row of <paramref name="width"/> for each slot. Rows of padding are left alone.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Solve<V>(double* rows, nint width) where V : unmanaged, IVec<V>
+    public void Solve<V>(double* rows, nint width)
+        where V : unmanaged, IVec<V>
     {
-        double* few = rows + (_fewSlot * width), many = rows + (_manySlot * width);
+        double* few = rows + (_fewSlot * width);
+        double* many = rows + (_manySlot * width);
         Rows.Centre<V>(_probabilities + _fewSlot, _few, few, width);
         Rows.Centre<V>(_probabilities + _manySlot, _many, many, width);
         Rows.AddProduct<V>(_weighted, 1, _stride, many, _many, few, _few, width);

@@ -10,7 +10,8 @@ public sealed unsafe class QreSolver
     private readonly QreEngine _engine;
     private readonly Policies _policies;
     private readonly double* _payoffs;
-    private readonly int _rows, _columns;
+    private readonly int _rows;
+    private readonly int _columns;
 
     /// <summary>Sets aside scratch for games of this size.</summary>
     /// <param name="rows">The number of actions of the row player, who maximises.</param>
@@ -18,7 +19,8 @@ public sealed unsafe class QreSolver
     public QreSolver(int rows, int columns)
     {
         var shape = new GameShape([rows], [columns]);
-        (_rows, _columns) = (rows, columns);
+        _rows = rows;
+        _columns = columns;
         _engine = new QreEngine(_arena, shape);
         _policies = new Policies(shape);
         _payoffs = _arena.Take(shape.PairCount);
@@ -48,10 +50,15 @@ public sealed unsafe class QreSolver
     {
         ArgumentNullException.ThrowIfNull(payoffs);
         var solver = new QreSolver(payoffs.GetLength(0), payoffs.GetLength(1));
-        double[] row = new double[solver._rows], column = new double[solver._columns];
+        double[] row = new double[solver._rows];
+        double[] column = new double[solver._columns];
         fixed (double* values = payoffs)
         {
-            return (solver.Solve(new ReadOnlySpan<double>(values, payoffs.Length), temperature, row, column), row, column);
+            return (
+                solver.Solve(new ReadOnlySpan<double>(values, payoffs.Length), temperature, row, column),
+                row,
+                column
+            );
         }
     }
 
@@ -62,7 +69,13 @@ public sealed unsafe class QreSolver
     /// <param name="column">Receives the column player's probabilities.</param>
     /// <param name="warmStart">Start from the last solve's strategies: faster if the game has changed little, and safe if it has not.</param>
     [MethodImpl(AggressiveOptimization)]
-    public SolveSummary Solve(ReadOnlySpan<double> payoffs, double temperature, Span<double> row, Span<double> column, bool warmStart = false)
+    public SolveSummary Solve(
+        ReadOnlySpan<double> payoffs,
+        double temperature,
+        Span<double> row,
+        Span<double> column,
+        bool warmStart = false
+    )
     {
         Guard.Length(payoffs.Length, _rows * _columns, nameof(payoffs));
         Guard.Length(row.Length, _rows, nameof(row));
@@ -85,7 +98,8 @@ public sealed unsafe class QreSolver
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private SolveSummary Solve<V>(ReadOnlySpan<double> payoffs, double temperature, bool warmStart) where V : unmanaged, IVec<V>
+    private SolveSummary Solve<V>(ReadOnlySpan<double> payoffs, double temperature, bool warmStart)
+        where V : unmanaged, IVec<V>
     {
         StageGame game = _engine.Game;
         payoffs.CopyTo(new Span<double>(_payoffs, payoffs.Length));

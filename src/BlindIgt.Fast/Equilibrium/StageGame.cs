@@ -49,21 +49,32 @@ internal sealed unsafe class StageGame
 
     /// <summary>Reads payoffs given row by row, followed by a vector's worth of readable memory. Only at the native width does it fill the padding.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Load<V>(double* payoffs, nint rows, nint columns, double temperature) where V : unmanaged, IVec<V>
+    public void Load<V>(double* payoffs, nint rows, nint columns, double temperature)
+        where V : unmanaged, IVec<V>
     {
-        nint paddedRows = PaddedRows = Simd.Pad((int)(RowCount = rows)), paddedColumns = PaddedColumns = Simd.Pad((int)(ColumnCount = columns));
-        V first = *payoffs, low = first, high = first, poison = default;
+        nint paddedRows = PaddedRows = Simd.Pad((int)(RowCount = rows));
+        nint paddedColumns = PaddedColumns = Simd.Pad((int)(ColumnCount = columns));
+        V first = *payoffs;
+        V low = first;
+        V high = first;
+        V poison = default;
         for (nint i = 0, count = rows * columns; i < count; i += V.Count)
         {
-            V payoff = i + V.Count <= count ? V.Load(payoffs + i) : V.Select(VecMath.FirstLanes<V>(count - i), V.Load(payoffs + i), first);
+            V payoff =
+                i + V.Count <= count
+                    ? V.Load(payoffs + i)
+                    : V.Select(VecMath.FirstLanes<V>(count - i), V.Load(payoffs + i), first);
             low = V.Min(low, payoff);
             high = V.Max(high, payoff);
             poison += payoff - payoff;
         }
 
-        double highest = V.Largest(high), lowest = -V.Largest(0.0 - low), inverse = 1 / temperature;
+        double highest = V.Largest(high);
+        double lowest = -V.Largest(0.0 - low);
+        double inverse = 1 / temperature;
         Range = ((highest - lowest) * inverse) + V.Sum(poison);
-        V centre = Centre = (0.5 * highest) + (0.5 * lowest), factor = Range <= MostRange ? inverse : 0;
+        V centre = Centre = (0.5 * highest) + (0.5 * lowest);
+        V factor = Range <= MostRange ? inverse : 0;
 
         // A square of payoffs at a time: the rows go to one table, and their transpose to the other.
         double** sources = stackalloc double*[V.Count];
@@ -99,22 +110,35 @@ internal sealed unsafe class StageGame
 
     /// <summary>Fills <see cref="Responses"/> for the game scaled by <paramref name="lambda"/>.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Respond<V>(double* probabilities, double lambda) where V : unmanaged, IVec<V>
+    public void Respond<V>(double* probabilities, double lambda)
+        where V : unmanaged, IVec<V>
     {
-        nint paddedRows = PaddedRows, paddedColumns = PaddedColumns;
+        nint paddedRows = PaddedRows;
+        nint paddedColumns = PaddedColumns;
         for (nint a = 0; a < paddedRows; a += V.Count)
         {
-            V.MulAdd(Rows.Mix<V>(probabilities + paddedRows, ColumnCount, RowGains + a, paddedRows), lambda, V.Load(Bias + a)).Store(Responses + a);
+            V.MulAdd(
+                    Rows.Mix<V>(probabilities + paddedRows, ColumnCount, RowGains + a, paddedRows),
+                    lambda,
+                    V.Load(Bias + a)
+                )
+                .Store(Responses + a);
         }
 
         for (nint b = paddedRows; b < paddedRows + paddedColumns; b += V.Count)
         {
-            V.MulAdd(Rows.Mix<V>(probabilities, RowCount, ColumnGains + b - paddedRows, paddedColumns), lambda, V.Load(Bias + b)).Store(Responses + b);
+            V.MulAdd(
+                    Rows.Mix<V>(probabilities, RowCount, ColumnGains + b - paddedRows, paddedColumns),
+                    lambda,
+                    V.Load(Bias + b)
+                )
+                .Store(Responses + b);
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Normalise<V>(double* logs, double* probabilities) where V : unmanaged, IVec<V>
+    public void Normalise<V>(double* logs, double* probabilities)
+        where V : unmanaged, IVec<V>
     {
         Softmax.Normalise<V>(logs, probabilities, PaddedRows);
         Softmax.Normalise<V>(logs + PaddedRows, probabilities + PaddedRows, PaddedColumns);
@@ -122,26 +146,37 @@ internal sealed unsafe class StageGame
 
     /// <summary>The regularised value over the temperature, without <see cref="Centre"/>. It needs fresh <see cref="Responses"/>.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double Value<V>(double* logs, double* probabilities) where V : unmanaged, IVec<V>
+    public double Value<V>(double* logs, double* probabilities)
+        where V : unmanaged, IVec<V>
     {
         V sum = default;
         for (nint i = 0; i < SlotCount; i += V.Count)
         {
-            sum = V.MulAdd(V.Load(probabilities + i), i < PaddedRows ? V.Load(Responses + i) - V.Load(logs + i) : V.Load(logs + i), sum);
+            sum = V.MulAdd(
+                V.Load(probabilities + i),
+                i < PaddedRows ? V.Load(Responses + i) - V.Load(logs + i) : V.Load(logs + i),
+                sum
+            );
         }
 
         return V.Sum(sum);
     }
 
     /// <summary>The duality gap over the temperature: each strategy's divergence from its logit response. It needs fresh <see cref="Responses"/>.</summary>
-    public double Gap<V>(double* logs, double* probabilities) where V : unmanaged, IVec<V> =>
+    public double Gap<V>(double* logs, double* probabilities)
+        where V : unmanaged, IVec<V> =>
         Divergence<V>(Responses, logs, probabilities, PaddedRows)
         + Divergence<V>(Responses + PaddedRows, logs + PaddedRows, probabilities + PaddedRows, PaddedColumns);
 
     [MethodImpl(AggressiveOptimization)]
-    private static double Divergence<V>(double* responses, double* logs, double* probabilities, nint padded) where V : unmanaged, IVec<V>
+    private static double Divergence<V>(double* responses, double* logs, double* probabilities, nint padded)
+        where V : unmanaged, IVec<V>
     {
-        V mean = default, variance = default, largest = default, top = Softmax.Padding, total = default;
+        V mean = default;
+        V variance = default;
+        V largest = default;
+        V top = Softmax.Padding;
+        V total = default;
         for (nint i = 0; i < padded; i += V.Count)
         {
             mean = V.MulAdd(V.Load(probabilities + i), V.Load(responses + i) - V.Load(logs + i), mean);

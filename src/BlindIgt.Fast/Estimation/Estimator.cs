@@ -9,15 +9,21 @@ namespace BlindIgt.Fast;
 public abstract unsafe class Estimator
 {
     private readonly double[] _beta;
-    private readonly double* _scaledBeta, _values;
-    private bool _predicted, _runsAgainstWeight;
+    private readonly double* _scaledBeta;
+    private readonly double* _values;
+    private bool _predicted;
+    private bool _runsAgainstWeight;
 
     private protected Estimator(FeatureGame game)
-        : this(game, null, 0, FeatureKind.Q, markov: false)
-    {
-    }
+        : this(game, null, 0, FeatureKind.Q, markov: false) { }
 
-    private protected Estimator(FeatureGame game, Transitions? transitions, double discount, FeatureKind features, bool markov = true)
+    private protected Estimator(
+        FeatureGame game,
+        Transitions? transitions,
+        double discount,
+        FeatureKind features,
+        bool markov = true
+    )
     {
         ArgumentNullException.ThrowIfNull(game);
         if (markov)
@@ -91,7 +97,12 @@ public abstract unsafe class Estimator
         if (!_predicted)
         {
             bool solved = Model.SolveAll(ScaledBeta(), Fitted);
-            Rows.Scale<Vec64>(double.IsFinite(PayoffUnit) ? PayoffUnit : double.NaN, Fitted.Values, Fitted.Values, Game.StateCount);
+            Rows.Scale<Vec64>(
+                double.IsFinite(PayoffUnit) ? PayoffUnit : double.NaN,
+                Fitted.Values,
+                Fitted.Values,
+                Game.StateCount
+            );
             _predicted = solved;
         }
 
@@ -112,22 +123,34 @@ public abstract unsafe class Estimator
     public int RecoverRewards(Span<double> rewards, Span<double> values = default, Span<double> q = default)
     {
         RequireFit();
-        TransitionTable table = Model.Transitions?.Table ?? throw new InvalidOperationException("Rewards need an estimator that was built with transitions.");
+        TransitionTable table = Model.Transitions?.Table
+            ?? throw new InvalidOperationException("Rewards need an estimator that was built with transitions.");
         Guard.Length(rewards.Length, Game.PairCount, nameof(rewards));
         Guard.Length(values.Length, values.IsEmpty ? 0 : Game.StateCount, nameof(values));
         Guard.Length(q.Length, q.IsEmpty ? 0 : Game.PairCount, nameof(q));
         Guard.Apart(rewards, values);
         Guard.Apart(rewards, q);
         Guard.Apart(values, q);
-        bool known = double.IsFinite(PayoffUnit) && ((Model.DescribesRewards && values.IsEmpty && q.IsEmpty) || FindValues(_values));
+        bool known =
+            double.IsFinite(PayoffUnit)
+            && ((Model.DescribesRewards && values.IsEmpty && q.IsEmpty) || FindValues(_values));
         double unit = known ? PayoffUnit : double.NaN;
-        fixed (double* r = rewards, payoffs = q)
+        fixed (
+            double* r = rewards,
+                payoffs = q
+        )
         {
             Game.Table.AllPayoffs(ScaledBeta(), r);
             rewards[..q.Length].CopyTo(q);
             if (!Model.DescribesRewards || !q.IsEmpty)
             {
-                Bellman.AddFuture(table, Model.DescribesRewards ? Model.Discount : -Model.Discount, (Vec64*)_values, Model.DescribesRewards ? payoffs : r, 1);
+                Bellman.AddFuture(
+                    table,
+                    Model.DescribesRewards ? Model.Discount : -Model.Discount,
+                    (Vec64*)_values,
+                    Model.DescribesRewards ? payoffs : r,
+                    1
+                );
             }
         }
 
@@ -180,7 +203,13 @@ public abstract unsafe class Estimator
 
     /// <summary>Applies the scale to beta, and settles the status from <paramref name="status"/>, the rank and the signal.</summary>
     [MethodImpl(AggressiveInlining)]
-    private protected FitSummary Conclude(Status status, Scale scale, Span<double> theta, int smoothedStates, int skippedStates)
+    private protected FitSummary Conclude(
+        Status status,
+        Scale scale,
+        Span<double> theta,
+        int smoothedStates,
+        int skippedStates
+    )
     {
         Span<double> beta = _beta;
         int rank = beta.Length - NullSpace.Dimension;
@@ -204,8 +233,13 @@ public abstract unsafe class Estimator
 
         return new()
         {
-            Status = status == Status.NotConverged ? status : silent ? Status.NoSignal : status == Status.Ok && rank < beta.Length ? Status.Partial : status,
-            Temperature = status == Status.NashLimit && !silent && scale.Kind != ScaleKind.Temperature ? 0 : temperature,
+            Status =
+                status == Status.NotConverged ? status
+                : silent ? Status.NoSignal
+                : status == Status.Ok && rank < beta.Length ? Status.Partial
+                : status,
+            Temperature =
+                status == Status.NashLimit && !silent && scale.Kind != ScaleKind.Temperature ? 0 : temperature,
             Rank = rank,
             SmoothedStates = smoothedStates,
             SkippedStates = skippedStates,
@@ -215,7 +249,8 @@ public abstract unsafe class Estimator
     // If the fixed weight's own beta is unidentified, the shortest member may have the wrong sign while others have the right one.
     private void ChooseMemberWithSign(Scale scale)
     {
-        double freedom = NullSpace.Projector(scale.Feature, scale.Feature), length = VecMath.Norm(_beta);
+        double freedom = NullSpace.Projector(scale.Feature, scale.Feature);
+        double length = VecMath.Norm(_beta);
         if (freedom > 1e-12 && _beta[scale.Feature] * Math.Sign(scale.Value) <= 1e-9 * length)
         {
             double shift = (Math.CopySign(length, scale.Value) - _beta[scale.Feature]) / freedom;

@@ -8,15 +8,25 @@ internal sealed unsafe class Likelihood : Objective
 {
     private readonly Model _model;
     private readonly Sample _sample;
-    private readonly double* _move, _weighted, _residuals, _information, _score;
-    private readonly nint _count, _width, _rowWidth;
-    private Evaluation _accepted, _trial;
+    private readonly double* _move;
+    private readonly double* _weighted;
+    private readonly double* _residuals;
+    private readonly double* _information;
+    private readonly double* _score;
+    private readonly nint _count;
+    private readonly nint _width;
+    private readonly nint _rowWidth;
+    private Evaluation _accepted;
+    private Evaluation _trial;
     private bool _canPredict;
 
     public Likelihood(Arena arena, Model model, LogRatioSystem system, Sample sample)
     {
-        (_model, _sample) = (model, sample);
-        (_count, _width, _rowWidth) = (model.Table.Count, model.Table.Width, system.Width);
+        _model = model;
+        _sample = sample;
+        _count = model.Table.Count;
+        _width = model.Table.Width;
+        _rowWidth = system.Width;
         _accepted = new Evaluation(arena, model.Shape, system.Width);
         _trial = new Evaluation(arena, model.Shape, system.Width);
         _move = arena.Take(_rowWidth);
@@ -43,20 +53,22 @@ internal sealed unsafe class Likelihood : Objective
         _canPredict = true;
     }
 
-    public override double Evaluate(double* point, double* gradient, double* curvature) => Simd.Lanes switch
-    {
-        8 => Evaluate<Vec512>(point, gradient, curvature),
-        4 => Evaluate<Vec256>(point, gradient, curvature),
-        2 => Evaluate<Vec128>(point, gradient, curvature),
-        _ => Evaluate<Vec64>(point, gradient, curvature),
-    };
+    public override double Evaluate(double* point, double* gradient, double* curvature) =>
+        Simd.Lanes switch
+        {
+            8 => Evaluate<Vec512>(point, gradient, curvature),
+            4 => Evaluate<Vec256>(point, gradient, curvature),
+            2 => Evaluate<Vec128>(point, gradient, curvature),
+            _ => Evaluate<Vec64>(point, gradient, curvature),
+        };
 
     /// <summary>
     /// The gradient and information of a regression of the log-frequencies on the expected features, weighted by the
     /// counts, at beta = 0. Its solution is a start that needs no smoothing and has no reference action.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Regress<V>(double* gradient, double* curvature) where V : unmanaged, IVec<V>
+    public void Regress<V>(double* gradient, double* curvature)
+        where V : unmanaged, IVec<V>
     {
         Policies observed = _trial.Policies;
         for (int i = 0; i < 2 * _model.Shape.States.Length; i++)
@@ -64,7 +76,16 @@ internal sealed unsafe class Likelihood : Objective
             StateLayout state = _model.Shape.States[i / 2];
             int slot = state.SlotOf(i % 2);
             bool smoothed = false;
-            if (!Frequencies.FromCounts<V>(_sample.Counts + slot, state.ActionsOf(i % 2), 0, observed.Probabilities + slot, observed.Logs + slot, ref smoothed))
+            if (
+                !Frequencies.FromCounts<V>(
+                    _sample.Counts + slot,
+                    state.ActionsOf(i % 2),
+                    0,
+                    observed.Probabilities + slot,
+                    observed.Logs + slot,
+                    ref smoothed
+                )
+            )
             {
                 Policies.MakeUniform(state.ActionsOf(i % 2), observed.Probabilities + slot, observed.Logs + slot);
             }
@@ -77,16 +98,20 @@ internal sealed unsafe class Likelihood : Objective
             StateLayout state = _model.Shape.States[s];
             if (_sample.BothSeen(s))
             {
-                double* rows = _trial.Derivatives + (state.Slot * _rowWidth), frequencies = observed.Probabilities + state.Slot;
+                double* rows = _trial.Derivatives + (state.Slot * _rowWidth);
+                double* frequencies = observed.Probabilities + state.Slot;
                 Pushes<V>(state, frequencies, rows);
                 for (int player = 0; player < 2; player++)
                 {
-                    nint slot = state.SlotOf(player), actions = state.ActionsOf(player);
+                    nint slot = state.SlotOf(player);
+                    nint actions = state.ActionsOf(player);
                     double* own = _trial.Derivatives + (slot * _rowWidth);
                     Rows.Centre<V>(observed.Probabilities + slot, actions, own, _rowWidth);
                     for (nint a = 0; a < actions; a++)
                     {
-                        _residuals[a] = _sample.Counts[slot + a] * (observed.Logs[slot + a] - (_model.DescribesRewards ? own[(a * _rowWidth) + _count] : 0));
+                        _residuals[a] =
+                            _sample.Counts[slot + a]
+                            * (observed.Logs[slot + a] - (_model.DescribesRewards ? own[(a * _rowWidth) + _count] : 0));
                     }
 
                     AddSums<V>(own, actions, _sample.Counts + slot, 1);
@@ -98,13 +123,17 @@ internal sealed unsafe class Likelihood : Objective
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private double Evaluate<V>(double* point, double* gradient, double* curvature) where V : unmanaged, IVec<V>
+    private double Evaluate<V>(double* point, double* gradient, double* curvature)
+        where V : unmanaged, IVec<V>
     {
         Policies policies = _trial.Policies;
         QreEngine engine = _model.Engine;
         Rows.Copy<V>(point, _trial.Point, _width);
         Predict<V>();
-        if (_model.DescribesRewards && !(_model.SolveAll<V>(point, policies, _canPredict) && _model.Linearise<V>(policies)))
+        if (
+            _model.DescribesRewards
+            && !(_model.SolveAll<V>(point, policies, _canPredict) && _model.Linearise<V>(policies))
+        )
         {
             return double.NegativeInfinity;
         }
@@ -114,7 +143,9 @@ internal sealed unsafe class Likelihood : Objective
         for (int s = 0; s < _model.Shape.States.Length; s++)
         {
             StateLayout state = _model.Shape.States[s];
-            double* logs = policies.Logs + state.Slot, probabilities = policies.Probabilities + state.Slot, rows = _trial.Derivatives + (state.Slot * _rowWidth);
+            double* logs = policies.Logs + state.Slot;
+            double* probabilities = policies.Probabilities + state.Slot;
+            double* rows = _trial.Derivatives + (state.Slot * _rowWidth);
             if (!_sample.IsSeen(s))
             {
                 Rows.Fill<V>(0, rows, state.SlotCount * _rowWidth);
@@ -137,11 +168,13 @@ internal sealed unsafe class Likelihood : Objective
             engine.Jacobian.Solve<V>(rows, _rowWidth);
             for (int player = 0; player < 2; player++)
             {
-                nint slot = state.SlotOf(player), actions = state.ActionsOf(player);
+                nint slot = state.SlotOf(player);
+                nint actions = state.ActionsOf(player);
                 double total = _sample.Total(s, player);
                 for (nint a = 0; a < actions; a += V.Count)
                 {
-                    V.MulSub(V.Load(policies.Probabilities + slot + a), total, V.Load(_sample.Counts + slot + a)).Store(_residuals + a);
+                    V.MulSub(V.Load(policies.Probabilities + slot + a), total, V.Load(_sample.Counts + slot + a))
+                        .Store(_residuals + a);
                 }
 
                 AddSums<V>(_trial.Derivatives + (slot * _rowWidth), actions, policies.Probabilities + slot, total);
@@ -154,7 +187,8 @@ internal sealed unsafe class Likelihood : Objective
 
     // Starts the trial's strategies from the accepted ones, moved along their derivatives.
     [MethodImpl(AggressiveOptimization)]
-    private void Predict<V>() where V : unmanaged, IVec<V>
+    private void Predict<V>()
+        where V : unmanaged, IVec<V>
     {
         if (!_canPredict)
         {
@@ -163,22 +197,37 @@ internal sealed unsafe class Likelihood : Objective
 
         Rows.Copy<V>(_trial.Point, _move, _width);
         Rows.AddScaled<V>(-1, _accepted.Point, _move, _width);
-        Contraction.Weigh<V>(new Tensor(_accepted.Derivatives, _model.Shape.SlotCount, 1, (int)_rowWidth), _move, _width, 0, _trial.Policies.Logs);
+        Contraction.Weigh<V>(
+            new Tensor(_accepted.Derivatives, _model.Shape.SlotCount, 1, (int)_rowWidth),
+            _move,
+            _width,
+            0,
+            _trial.Policies.Logs
+        );
         Rows.AddScaled<V>(1, _accepted.Policies.Logs, _trial.Policies.Logs, _model.Shape.SlotCount);
         Rows.Copy<V>(_accepted.Policies.Values, _trial.Policies.Values, _model.Shape.States.Length);
     }
 
     // How each feature pushes each action's gain: its mean over the other's strategy, negated for the column player.
     [MethodImpl(AggressiveInlining)]
-    private void Pushes<V>(in StateLayout state, double* probabilities, double* rows) where V : unmanaged, IVec<V>
+    private void Pushes<V>(in StateLayout state, double* probabilities, double* rows)
+        where V : unmanaged, IVec<V>
     {
         double* columnRows = rows + (Simd.Pad(state.Rows) * _rowWidth);
-        Contraction.Both<V>(_model.Features(state), probabilities, probabilities + Simd.Pad(state.Rows), rows, columnRows, _rowWidth);
+        Contraction.Both<V>(
+            _model.Features(state),
+            probabilities,
+            probabilities + Simd.Pad(state.Rows),
+            rows,
+            columnRows,
+            _rowWidth
+        );
         Rows.Scale<V>(-1, columnRows, columnRows, state.Columns * _rowWidth);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void ClearSums<V>() where V : unmanaged, IVec<V>
+    private void ClearSums<V>()
+        where V : unmanaged, IVec<V>
     {
         Rows.Fill<V>(0, _score, _rowWidth);
         Rows.Fill<V>(0, _information, _count * _rowWidth);
@@ -186,7 +235,8 @@ internal sealed unsafe class Likelihood : Objective
 
     // score += rows' residuals, and information += rows' diag(total weights) rows.
     [MethodImpl(AggressiveOptimization)]
-    private void AddSums<V>(double* rows, nint actions, double* weights, double total) where V : unmanaged, IVec<V>
+    private void AddSums<V>(double* rows, nint actions, double* weights, double total)
+        where V : unmanaged, IVec<V>
     {
         for (nint c = 0; c < _rowWidth; c += V.Count)
         {
@@ -206,7 +256,8 @@ internal sealed unsafe class Likelihood : Objective
 
     // The lanes past the features carried junk, which stops here.
     [MethodImpl(AggressiveInlining)]
-    private void WriteSums<V>(double* gradient, double* curvature) where V : unmanaged, IVec<V>
+    private void WriteSums<V>(double* gradient, double* curvature)
+        where V : unmanaged, IVec<V>
     {
         for (nint c = 0; c < _width; c += V.Count)
         {

@@ -9,7 +9,9 @@ internal sealed unsafe class LogRatioSystem
     private readonly Model _model;
     private readonly StreamingQr _qr;
     private readonly PivotedQr _pivoted;
-    private readonly double* _signs, _isConstant, _solution;
+    private readonly double* _signs;
+    private readonly double* _isConstant;
+    private readonly double* _solution;
     private readonly int _count;
 
     public LogRatioSystem(Arena arena, Model model)
@@ -45,15 +47,24 @@ internal sealed unsafe class LogRatioSystem
     public void Begin() => _qr.Reset();
 
     [MethodImpl(AggressiveInlining)]
-    public void Average<V>(in StateLayout state, double* probabilities) where V : unmanaged, IVec<V>
+    public void Average<V>(in StateLayout state, double* probabilities)
+        where V : unmanaged, IVec<V>
     {
         nint columnSlot = Simd.Pad(state.Rows);
-        Contraction.Both<V>(_model.Features(state), probabilities, probabilities + columnSlot, Means, Means + (columnSlot * Width), Width);
+        Contraction.Both<V>(
+            _model.Features(state),
+            probabilities,
+            probabilities + columnSlot,
+            Means,
+            Means + (columnSlot * Width),
+            Width
+        );
     }
 
     /// <summary>Adds a state's rows for these strategies, which start at the state's own first slot.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Add<V>(in StateLayout state, double* probabilities, double* logs) where V : unmanaged, IVec<V>
+    public void Add<V>(in StateLayout state, double* probabilities, double* logs)
+        where V : unmanaged, IVec<V>
     {
         nint columnSlot = Simd.Pad(state.Rows);
         Average<V>(state, probabilities);
@@ -63,17 +74,22 @@ internal sealed unsafe class LogRatioSystem
 
     /// <summary>Adds sign (means[a] - means[0]) beta = logs[a] - logs[0] for each action a after the first.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void AddPlayer<V>(double* means, nint width, double* logs, nint actions, double sign) where V : unmanaged, IVec<V>
+    public void AddPlayer<V>(double* means, nint width, double* logs, nint actions, double sign)
+        where V : unmanaged, IVec<V>
     {
         nint stride = _qr.Stride;
-        for (nint first = 1; first < actions;)
+        for (nint first = 1; first < actions; )
         {
             double* rows = _qr.Reserve<V>(actions - first, out nint count);
             for (nint c = 0; c < stride; c += V.Count)
             {
                 // Past the means there is only y, and the signs there are 0, so any finite vector will do.
-                double* from = means + (c < width ? c : 0), to = rows + c;
-                V signs = V.Load(_signs + c) * sign, isConstant = V.Load(_isConstant + c), reference = V.Load(from), referenceLog = *logs;
+                double* from = means + (c < width ? c : 0);
+                double* to = rows + c;
+                V signs = V.Load(_signs + c) * sign;
+                V isConstant = V.Load(_isConstant + c);
+                V reference = V.Load(from);
+                V referenceLog = *logs;
                 from += first * width;
                 for (double* log = logs + first, end = log + count; log < end; log++, from += width, to += stride)
                 {
@@ -90,7 +106,8 @@ internal sealed unsafe class LogRatioSystem
     /// against <paramref name="noise"/>, the error in one entry, and not against the other columns. Returns the rank.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public int Solve<V>(double noise, Span<double> beta) where V : unmanaged, IVec<V>
+    public int Solve<V>(double noise, Span<double> beta)
+        where V : unmanaged, IVec<V>
     {
         _qr.Absorb<V>();
         double tolerance = Tolerance(noise, _qr.RowCount);

@@ -20,7 +20,12 @@ public sealed unsafe class MleEstimator : Estimator
     /// <param name="transitions">The dynamics, known or estimated.</param>
     /// <param name="discount">Gamma, from 0 to 1. It may be 1 if an episode can end from every state.</param>
     /// <param name="features">Whether the features describe Q or the one-step reward.</param>
-    public MleEstimator(FeatureGame game, Transitions transitions, double discount, FeatureKind features = FeatureKind.Q)
+    public MleEstimator(
+        FeatureGame game,
+        Transitions transitions,
+        double discount,
+        FeatureKind features = FeatureKind.Q
+    )
         : base(game, transitions, discount, features) => (_likelihood, _search) = Prepare();
 
     /// <summary>The last fit's sum of count x log probability over both players.</summary>
@@ -38,7 +43,8 @@ public sealed unsafe class MleEstimator : Estimator
     }
 
     /// <inheritdoc/>
-    public override FitSummary Fit(PlayCounts counts, Scale scale, Span<double> theta) => Fit(counts, scale, theta, warm: false);
+    public override FitSummary Fit(PlayCounts counts, Scale scale, Span<double> theta) =>
+        Fit(counts, scale, theta, warm: false);
 
     /// <summary>
     /// Fits again after the counts have changed a little, climbing from the last fit. If that peak is no longer sharp,
@@ -54,9 +60,20 @@ public sealed unsafe class MleEstimator : Estimator
     internal PeakSearch Search => _search;
 
     /// <summary>A maximum-likelihood estimator of the same model as another estimator's.</summary>
-    internal static MleEstimator Like(Estimator other, Transitions? transitions = null) => other.Model.Transitions is null
-        ? new MleEstimator(other.Game)
-        : new MleEstimator(other.Game, transitions ?? other.Model.Transitions, other.Model.Discount, other.Model.Kind);
+    internal static MleEstimator Like(Estimator other, Transitions? transitions = null)
+    {
+        if (other.Model.Transitions is null)
+        {
+            return new MleEstimator(other.Game);
+        }
+
+        return new MleEstimator(
+            other.Game,
+            transitions ?? other.Model.Transitions,
+            other.Model.Discount,
+            other.Model.Kind
+        );
+    }
 
     internal override Estimator Twin(Transitions? transitions = null)
     {
@@ -88,13 +105,18 @@ public sealed unsafe class MleEstimator : Estimator
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private Status FindBeta<V>(PlayCounts counts, Scale scale, bool warm) where V : unmanaged, IVec<V>
+    private Status FindBeta<V>(PlayCounts counts, Scale scale, bool warm)
+        where V : unmanaged, IVec<V>
     {
         Sample.Load<V>(counts, bothPlayersOnly: false);
         Status status = _search.Run<V>(scale, warm);
         Game.Table.FromScaled(_search.Best, WritableBeta);
         LogLikelihood = _search.BestValue;
-        if (status == Status.NashLimit && scale.Kind == ScaleKind.FixedWeight && Math.Abs(_search.Best[scale.Feature]) < 1e-4 * _search.Climber.Radius)
+        if (
+            status == Status.NashLimit
+            && scale.Kind == ScaleKind.FixedWeight
+            && Math.Abs(_search.Best[scale.Feature]) < 1e-4 * _search.Climber.Radius
+        )
         {
             // Other weights run off to infinity while the temperature stays put: the data bound them on one side only.
             NullSpace.Add(Beta, leastShare: 1e-6);

@@ -11,12 +11,19 @@ internal sealed unsafe class Model
 
     private readonly Bellman? _bellman;
     private readonly GameSolver? _forward;
-    private readonly double* _payoffs, _effective, _flows, _values, _rowMeans;
+    private readonly double* _payoffs;
+    private readonly double* _effective;
+    private readonly double* _flows;
+    private readonly double* _values;
+    private readonly double* _rowMeans;
     private readonly int _effectiveStride;
 
     public Model(Arena arena, FeatureGame game, Transitions? transitions, double discount, FeatureKind kind)
     {
-        (Shape, Table, Transitions, Discount) = (game.Shape, game.Table, transitions, discount);
+        Shape = game.Shape;
+        Table = game.Table;
+        Transitions = transitions;
+        Discount = discount;
         Engine = new QreEngine(arena, Shape);
         _payoffs = arena.Take(Shape.MostPairs);
         if (transitions is not null && kind == FeatureKind.Reward)
@@ -47,12 +54,26 @@ internal sealed unsafe class Model
 
     /// <summary>The derivative of a state's Q / tau in scaled beta. For rewards, the constant term follows the features.</summary>
     [MethodImpl(AggressiveInlining)]
-    public Tensor Features(in StateLayout state) =>
-        DescribesRewards ? new(_effective + ((long)state.FirstPair * _effectiveStride), state.Rows, state.Columns, _effectiveStride, Table.Streams) : Table.Of(state);
+    public Tensor Features(in StateLayout state)
+    {
+        if (DescribesRewards)
+        {
+            return new(
+                _effective + ((long)state.FirstPair * _effectiveStride),
+                state.Rows,
+                state.Columns,
+                _effectiveStride,
+                Table.Streams
+            );
+        }
+
+        return Table.Of(state);
+    }
 
     /// <summary>Loads a state's game into the engine. For rewards, <see cref="SolveAll{V}"/> must have run at this beta.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Load<V>(int s, double* beta) where V : unmanaged, IVec<V>
+    public void Load<V>(int s, double* beta)
+        where V : unmanaged, IVec<V>
     {
         ref readonly StateLayout state = ref Shape.States[s];
         if (_forward is null)
@@ -61,19 +82,26 @@ internal sealed unsafe class Model
             Contraction.Weigh<V>(Table.Of(state), beta, Table.Width, 0, _payoffs);
         }
 
-        Engine.Game.Load<V>(_forward is null ? _payoffs : _forward.Payoffs + state.FirstPair, state.Rows, state.Columns, 1);
+        Engine.Game.Load<V>(
+            _forward is null ? _payoffs : _forward.Payoffs + state.FirstPair,
+            state.Rows,
+            state.Columns,
+            1
+        );
     }
 
     /// <summary>Solves every state from cold, leaving values in units of tau.</summary>
-    public bool SolveAll(double* beta, Policies policies) => Simd.Lanes switch
-    {
-        8 => SolveAll<Vec512>(beta, policies, warm: false),
-        4 => SolveAll<Vec256>(beta, policies, warm: false),
-        2 => SolveAll<Vec128>(beta, policies, warm: false),
-        _ => SolveAll<Vec64>(beta, policies, warm: false),
-    };
+    public bool SolveAll(double* beta, Policies policies) =>
+        Simd.Lanes switch
+        {
+            8 => SolveAll<Vec512>(beta, policies, warm: false),
+            4 => SolveAll<Vec256>(beta, policies, warm: false),
+            2 => SolveAll<Vec128>(beta, policies, warm: false),
+            _ => SolveAll<Vec64>(beta, policies, warm: false),
+        };
 
-    public bool SolveAll<V>(double* beta, Policies policies, bool warm) where V : unmanaged, IVec<V>
+    public bool SolveAll<V>(double* beta, Policies policies, bool warm)
+        where V : unmanaged, IVec<V>
     {
         bool solved = true;
         if (_forward is not null)
@@ -91,7 +119,8 @@ internal sealed unsafe class Model
 
         for (int s = 0; s < Shape.States.Length; s++)
         {
-            double* logs = policies.Logs + Shape.States[s].Slot, probabilities = policies.Probabilities + Shape.States[s].Slot;
+            double* logs = policies.Logs + Shape.States[s].Slot;
+            double* probabilities = policies.Probabilities + Shape.States[s].Slot;
             Load<V>(s, beta);
             solved &= Engine.Solve<V>(logs, probabilities, warm);
             policies.Values[s] = Value<V>(s, beta, logs, probabilities);
@@ -101,16 +130,20 @@ internal sealed unsafe class Model
     }
 
     /// <summary>V / tau of the loaded state under these strategies, for features of Q. The engine's responses must be fresh.</summary>
-    public double Value<V>(int s, double* beta, double* logs, double* probabilities) where V : unmanaged, IVec<V> =>
-        Engine.Game.Value<V>(logs, probabilities) + Engine.Game.Centre + Rows.Dot<V>(Table.Offsets + ((long)s * Table.Width), beta, Table.Width);
+    public double Value<V>(int s, double* beta, double* logs, double* probabilities)
+        where V : unmanaged, IVec<V> =>
+        Engine.Game.Value<V>(logs, probabilities)
+        + Engine.Game.Centre
+        + Rows.Dot<V>(Table.Offsets + ((long)s * Table.Width), beta, Table.Width);
 
-    public bool Linearise(Policies policies) => Simd.Lanes switch
-    {
-        8 => Linearise<Vec512>(policies),
-        4 => Linearise<Vec256>(policies),
-        2 => Linearise<Vec128>(policies),
-        _ => Linearise<Vec64>(policies),
-    };
+    public bool Linearise(Policies policies) =>
+        Simd.Lanes switch
+        {
+            8 => Linearise<Vec512>(policies),
+            4 => Linearise<Vec256>(policies),
+            2 => Linearise<Vec128>(policies),
+            _ => Linearise<Vec64>(policies),
+        };
 
     /// <summary>
     /// For rewards: under fixed policies V / tau = inv(I - gamma P) (mean features . beta + entropy lead), so Q / tau is
@@ -118,7 +151,8 @@ internal sealed unsafe class Model
     /// derivative, because neither player gains from a small change of policy.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public bool Linearise<V>(Policies policies) where V : unmanaged, IVec<V>
+    public bool Linearise<V>(Policies policies)
+        where V : unmanaged, IVec<V>
     {
         if (_bellman is null)
         {
@@ -131,14 +165,17 @@ internal sealed unsafe class Model
         FeatureSize = 1;
         for (nint k = 0; k < _effectiveStride; k += V.Count)
         {
-            V isFeature = VecMath.FirstLanes<V>(Table.Count - k), isConstant = V.Equal(V.Indices, (double)(Table.Count - k)), size = default;
+            V isFeature = VecMath.FirstLanes<V>(Table.Count - k);
+            V isConstant = V.Equal(V.Indices, (double)(Table.Count - k));
+            V size = default;
             for (int s = 0; s < Shape.States.Length; s++)
             {
                 StateLayout state = Shape.States[s];
                 V offset = V.Load(Table.Offsets + ((long)s * Table.Width) + k);
                 Table.Of(state).PrefetchNext();
                 Features(state).PrefetchNext();
-                double* from = Table.Of(state).Values + k, to = Features(state).Values + k;
+                double* from = Table.Of(state).Values + k;
+                double* to = Features(state).Values + k;
                 for (nint a = 0; a < state.Rows; a++)
                 {
                     for (nint b = 0; b < state.Columns; b++, from += Table.CellStride)
@@ -146,11 +183,20 @@ internal sealed unsafe class Model
                         ((V.Load(from) + offset) & isFeature).Store(to + (b * _effectiveStride));
                     }
 
-                    ((V*)_rowMeans)[a] = Rows.Mix<V>(policies.Probabilities + state.ColumnSlot, state.Columns, to, _effectiveStride);
+                    ((V*)_rowMeans)[a] = Rows.Mix<V>(
+                        policies.Probabilities + state.ColumnSlot,
+                        state.Columns,
+                        to,
+                        _effectiveStride
+                    );
                     to += state.Columns * _effectiveStride;
                 }
 
-                ((V*)_flows)[s] = V.Select(isConstant, policies.EntropyLead<V>(state), Rows.Mix<V>(policies.Probabilities + state.Slot, state.Rows, _rowMeans, V.Count));
+                ((V*)_flows)[s] = V.Select(
+                    isConstant,
+                    policies.EntropyLead<V>(state),
+                    Rows.Mix<V>(policies.Probabilities + state.Slot, state.Rows, _rowMeans, V.Count)
+                );
             }
 
             solved &= _bellman.Accumulate((V*)_flows, (V*)_values, 0);
@@ -168,7 +214,8 @@ internal sealed unsafe class Model
     }
 
     /// <summary>Loads a state's game as <see cref="Features"/> gives it.</summary>
-    public void LoadLinearised<V>(int s, double* beta) where V : unmanaged, IVec<V>
+    public void LoadLinearised<V>(int s, double* beta)
+        where V : unmanaged, IVec<V>
     {
         StateLayout state = Shape.States[s];
         Tensor features = Features(state);
@@ -182,7 +229,8 @@ internal sealed unsafe class Model
     }
 
     /// <summary>For rewards: V / tau under fixed policies.</summary>
-    public bool Evaluate<V>(double* beta, Policies policies, double* values) where V : unmanaged, IVec<V>
+    public bool Evaluate<V>(double* beta, Policies policies, double* values)
+        where V : unmanaged, IVec<V>
     {
         for (int s = 0; s < Shape.States.Length; s++)
         {
@@ -191,7 +239,13 @@ internal sealed unsafe class Model
             _flows[s] = policies.EntropyLead<V>(state);
             for (long a = 0; a < state.Rows; a++)
             {
-                _flows[s] += policies.Probabilities[state.Slot + a] * Rows.Dot<Vec64>(_payoffs + (a * state.Columns), policies.Probabilities + state.ColumnSlot, state.Columns);
+                _flows[s] +=
+                    policies.Probabilities[state.Slot + a]
+                    * Rows.Dot<Vec64>(
+                        _payoffs + (a * state.Columns),
+                        policies.Probabilities + state.ColumnSlot,
+                        state.Columns
+                    );
             }
         }
 
@@ -201,7 +255,8 @@ internal sealed unsafe class Model
     }
 
     // A reward that is the same everywhere adds the same to every Q, and must come out as 0, not as the solver's rounding.
-    private void CentreAndDropNoise<V>(nint k, V noise) where V : unmanaged, IVec<V>
+    private void CentreAndDropNoise<V>(nint k, V noise)
+        where V : unmanaged, IVec<V>
     {
         V range = default;
         foreach (StateLayout state in Shape.States)

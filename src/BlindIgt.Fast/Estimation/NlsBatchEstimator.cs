@@ -11,8 +11,10 @@ public sealed unsafe class NlsBatchEstimator
     private const int MostEntries = 4096;
 
     private readonly Arena _arena = new();
-    private readonly FeatureGame _game, _standIn;
-    private readonly NlsEstimator _single, _standInSingle;
+    private readonly FeatureGame _game;
+    private readonly FeatureGame _standIn;
+    private readonly NlsEstimator _single;
+    private readonly NlsEstimator _standInSingle;
     private readonly LaneQr? _qr;
     private readonly LaneSystem? _system;
     private readonly double* _solution;
@@ -55,7 +57,13 @@ public sealed unsafe class NlsBatchEstimator
     /// <param name="scale">What splits theta / tau into theta and tau.</param>
     /// <param name="thetas">Receives each fit's weights, one fit after another.</param>
     /// <param name="results">Receives each fit's summary.</param>
-    public void Fit(ReadOnlySpan<FeatureGame> games, ReadOnlySpan<PlayCounts> counts, Scale scale, Span<double> thetas, Span<FitSummary> results)
+    public void Fit(
+        ReadOnlySpan<FeatureGame> games,
+        ReadOnlySpan<PlayCounts> counts,
+        Scale scale,
+        Span<double> thetas,
+        Span<FitSummary> results
+    )
     {
         Guard.Length(games.Length, counts.Length, nameof(games));
         foreach (FeatureGame game in games)
@@ -69,7 +77,14 @@ public sealed unsafe class NlsBatchEstimator
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Fit(ReadOnlySpan<FeatureGame> games, bool shared, ReadOnlySpan<PlayCounts> counts, Scale scale, Span<double> thetas, Span<FitSummary> results)
+    private void Fit(
+        ReadOnlySpan<FeatureGame> games,
+        bool shared,
+        ReadOnlySpan<PlayCounts> counts,
+        Scale scale,
+        Span<double> thetas,
+        Span<FitSummary> results
+    )
     {
         int d = _game.FeatureCount;
         Guard.Length(thetas.Length, (long)counts.Length * d, nameof(thetas));
@@ -87,13 +102,15 @@ public sealed unsafe class NlsBatchEstimator
             ReadOnlySpan<FeatureGame> ownGames = shared ? games : games.Slice(first, length);
             ReadOnlySpan<PlayCounts> ownCounts = counts.Slice(first, length);
             Span<FitSummary> ownResults = results.Slice(first, length);
-            int solved = _qr is null ? 0 : Simd.Lanes switch
-            {
-                8 => Solve<Vec512>(ownGames, shared, ownCounts, scale, ownResults),
-                4 => Solve<Vec256>(ownGames, shared, ownCounts, scale, ownResults),
-                2 => Solve<Vec128>(ownGames, shared, ownCounts, scale, ownResults),
-                _ => Solve<Vec64>(ownGames, shared, ownCounts, scale, ownResults),
-            };
+            int solved = _qr is null
+                ? 0
+                : Simd.Lanes switch
+                {
+                    8 => Solve<Vec512>(ownGames, shared, ownCounts, scale, ownResults),
+                    4 => Solve<Vec256>(ownGames, shared, ownCounts, scale, ownResults),
+                    2 => Solve<Vec128>(ownGames, shared, ownCounts, scale, ownResults),
+                    _ => Solve<Vec64>(ownGames, shared, ownCounts, scale, ownResults),
+                };
             for (int lane = 0; lane < length; lane++)
             {
                 Span<double> theta = thetas.Slice((first + lane) * d, d);
@@ -131,12 +148,21 @@ public sealed unsafe class NlsBatchEstimator
 
     // Returns a bit for each lane that is plainly identified, and leaves those lanes' weights in the solution.
     [MethodImpl(AggressiveOptimization)]
-    private int Solve<V>(ReadOnlySpan<FeatureGame> games, bool shared, ReadOnlySpan<PlayCounts> counts, Scale scale, Span<FitSummary> results)
+    private int Solve<V>(
+        ReadOnlySpan<FeatureGame> games,
+        bool shared,
+        ReadOnlySpan<PlayCounts> counts,
+        Scale scale,
+        Span<FitSummary> results
+    )
         where V : unmanaged, IVec<V>
     {
-        int d = _game.FeatureCount, rows = _game.Shape.LogRatioCount, complete = _system!.Fill<V>(shared ? [] : games, counts, PseudoCount);
+        int d = _game.FeatureCount;
+        int rows = _game.Shape.LogRatioCount;
+        int complete = _system!.Fill<V>(shared ? [] : games, counts, PseudoCount);
         var beta = (V*)_solution;
-        V noise = games[0].Table.Noise, squares = default;
+        V noise = games[0].Table.Noise;
+        V squares = default;
         for (int lane = 1; lane < games.Length; lane++)
         {
             noise = V.Select(V.Equal(V.Indices, lane), games[lane].Table.Noise, noise);
@@ -155,9 +181,16 @@ public sealed unsafe class NlsBatchEstimator
             squares = V.MulAdd(beta[k], beta[k], squares);
         }
 
-        V temperature = scale.Kind == ScaleKind.Temperature ? scale.Value : scale.Value / (scale.Kind == ScaleKind.Norm ? V.Sqrt(squares) : beta[scale.Feature]);
-        sound &= V.Less(NlsEstimator.LeastSignal * NlsEstimator.LeastSignal * rows, signal)
-            & V.Less(1e-280, squares) & V.Less(squares, 1e280) & V.Less(default, temperature) & V.Less(temperature, double.PositiveInfinity);
+        V temperature =
+            scale.Kind == ScaleKind.Temperature
+                ? scale.Value
+                : scale.Value / (scale.Kind == ScaleKind.Norm ? V.Sqrt(squares) : beta[scale.Feature]);
+        sound &=
+            V.Less(NlsEstimator.LeastSignal * NlsEstimator.LeastSignal * rows, signal)
+            & V.Less(1e-280, squares)
+            & V.Less(squares, 1e280)
+            & V.Less(default, temperature)
+            & V.Less(temperature, double.PositiveInfinity);
         for (int k = 0; k < d; k++)
         {
             beta[k] = scale.Kind == ScaleKind.FixedWeight && k == scale.Feature ? scale.Value : beta[k] * temperature;
@@ -166,7 +199,13 @@ public sealed unsafe class NlsBatchEstimator
         beta[d] = temperature;
         for (int lane = 0; lane < results.Length; lane++)
         {
-            results[lane] = new() { Status = Status.Ok, Temperature = ((double*)(beta + d))[lane], Rank = d, SmoothedStates = _system.Smoothed[lane] };
+            results[lane] = new()
+            {
+                Status = Status.Ok,
+                Temperature = ((double*)(beta + d))[lane],
+                Rank = d,
+                SmoothedStates = _system.Smoothed[lane],
+            };
         }
 
         return complete & V.Bits(sound);

@@ -18,7 +18,8 @@ public sealed unsafe class NlsEstimator : Estimator
     private readonly bool[] _used;
     private readonly double[] _previous;
     private double _pseudoCount = 0.5;
-    private int _smoothed, _skipped;
+    private int _smoothed;
+    private int _skipped;
 
     /// <summary>Sets aside scratch for a matrix game, or for states that share theta and tau and do not lead to each other.</summary>
     /// <param name="game">The features.</param>
@@ -30,7 +31,12 @@ public sealed unsafe class NlsEstimator : Estimator
     /// <param name="transitions">The dynamics, known or estimated.</param>
     /// <param name="discount">Gamma, from 0 to 1. It may be 1 if an episode can end from every state.</param>
     /// <param name="features">Whether the features describe Q or the one-step reward.</param>
-    public NlsEstimator(FeatureGame game, Transitions transitions, double discount, FeatureKind features = FeatureKind.Q)
+    public NlsEstimator(
+        FeatureGame game,
+        Transitions transitions,
+        double discount,
+        FeatureKind features = FeatureKind.Q
+    )
         : base(game, transitions, discount, features) => (_observed, _used, _previous) = Prepare();
 
     /// <summary>
@@ -65,22 +71,34 @@ public sealed unsafe class NlsEstimator : Estimator
         return Conclude(status, scale, theta, _smoothed, _skipped);
     }
 
-    internal override Estimator Twin(Transitions? transitions = null) => Model.Transitions is null
-        ? new NlsEstimator(Game) { PseudoCount = PseudoCount }
-        : new NlsEstimator(Game, transitions ?? Model.Transitions, Model.Discount, Model.Kind) { PseudoCount = PseudoCount };
-
-    private protected override bool FindValues(double* values) => Simd.Lanes switch
+    internal override Estimator Twin(Transitions? transitions = null)
     {
-        8 => ObservedValues<Vec512>(values),
-        4 => ObservedValues<Vec256>(values),
-        2 => ObservedValues<Vec128>(values),
-        _ => ObservedValues<Vec64>(values),
-    };
+        if (Model.Transitions is null)
+        {
+            return new NlsEstimator(Game) { PseudoCount = PseudoCount };
+        }
 
-    private (Policies, bool[], double[]) Prepare() => (new Policies(Game.Shape), new bool[Game.StateCount], new double[Game.FeatureCount]);
+        return new NlsEstimator(Game, transitions ?? Model.Transitions, Model.Discount, Model.Kind)
+        {
+            PseudoCount = PseudoCount,
+        };
+    }
+
+    private protected override bool FindValues(double* values) =>
+        Simd.Lanes switch
+        {
+            8 => ObservedValues<Vec512>(values),
+            4 => ObservedValues<Vec256>(values),
+            2 => ObservedValues<Vec128>(values),
+            _ => ObservedValues<Vec64>(values),
+        };
+
+    private (Policies, bool[], double[]) Prepare() =>
+        (new Policies(Game.Shape), new bool[Game.StateCount], new double[Game.FeatureCount]);
 
     [MethodImpl(AggressiveOptimization)]
-    private Status FindBeta<V>(PlayCounts counts) where V : unmanaged, IVec<V>
+    private Status FindBeta<V>(PlayCounts counts)
+        where V : unmanaged, IVec<V>
     {
         ReadFrequencies<V>(counts);
         bool solved = true;
@@ -100,11 +118,22 @@ public sealed unsafe class NlsEstimator : Estimator
             solved &= JudgeRankAtEquilibrium<V>(counts);
         }
 
-        return !solved ? Status.NotConverged : hasSignal ? Status.Ok : Status.NoSignal;
+        if (!solved)
+        {
+            return Status.NotConverged;
+        }
+
+        if (hasSignal)
+        {
+            return Status.Ok;
+        }
+
+        return Status.NoSignal;
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void ReadFrequencies<V>(PlayCounts counts) where V : unmanaged, IVec<V>
+    private void ReadFrequencies<V>(PlayCounts counts)
+        where V : unmanaged, IVec<V>
     {
         StateLayout[] states = Model.Shape.States;
         double pseudoCount = _pseudoCount * counts.InverseUnit;
@@ -112,11 +141,21 @@ public sealed unsafe class NlsEstimator : Estimator
         for (int s = 0; s < states.Length; s++)
         {
             ref readonly StateLayout state = ref states[s];
-            double* own = counts.Of(s, state.Slot), frequencies = _observed.Probabilities + state.Slot, logs = _observed.Logs + state.Slot;
+            double* own = counts.Of(s, state.Slot);
+            double* frequencies = _observed.Probabilities + state.Slot;
+            double* logs = _observed.Logs + state.Slot;
             nint columnSlot = Simd.Pad(state.Rows);
             bool smoothed = false;
-            bool used = _used[s] = Frequencies.FromCounts<V>(own, state.Rows, pseudoCount, frequencies, logs, ref smoothed)
-                && Frequencies.FromCounts<V>(own + columnSlot, state.Columns, pseudoCount, frequencies + columnSlot, logs + columnSlot, ref smoothed);
+            bool used = _used[s] =
+                Frequencies.FromCounts<V>(own, state.Rows, pseudoCount, frequencies, logs, ref smoothed)
+                && Frequencies.FromCounts<V>(
+                    own + columnSlot,
+                    state.Columns,
+                    pseudoCount,
+                    frequencies + columnSlot,
+                    logs + columnSlot,
+                    ref smoothed
+                );
             _skipped += used ? 0 : 1;
             _smoothed += used && smoothed ? 1 : 0;
         }
@@ -125,7 +164,8 @@ public sealed unsafe class NlsEstimator : Estimator
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void SolveSystem<V>() where V : unmanaged, IVec<V>
+    private void SolveSystem<V>()
+        where V : unmanaged, IVec<V>
     {
         Regression.Begin();
         StateLayout[] states = Model.Shape.States;
@@ -142,7 +182,8 @@ public sealed unsafe class NlsEstimator : Estimator
 
     // V needs a policy in every state. One without plays gets the equilibrium of its own Q, which depends on beta, so
     // the two are settled in turns. A policy's error reaches V only squared, so few rounds are needed.
-    private bool SolveForRewards<V>() where V : unmanaged, IVec<V>
+    private bool SolveForRewards<V>()
+        where V : unmanaged, IVec<V>
     {
         for (int s = 0; s < _used.Length; s++)
         {
@@ -172,7 +213,11 @@ public sealed unsafe class NlsEstimator : Estimator
                 if (!_used[s])
                 {
                     Model.LoadLinearised<V>(s, ScaledBeta());
-                    Model.Engine.Solve<V>(_observed.Logs + Game.Shape.States[s].Slot, _observed.Probabilities + Game.Shape.States[s].Slot, warm: false);
+                    Model.Engine.Solve<V>(
+                        _observed.Logs + Game.Shape.States[s].Slot,
+                        _observed.Probabilities + Game.Shape.States[s].Slot,
+                        warm: false
+                    );
                 }
             }
         }
@@ -181,7 +226,8 @@ public sealed unsafe class NlsEstimator : Estimator
     }
 
     // Only a game with a balanced direction pays for an equilibrium here.
-    private bool JudgeRankAtEquilibrium<V>(PlayCounts counts) where V : unmanaged, IVec<V>
+    private bool JudgeRankAtEquilibrium<V>(PlayCounts counts)
+        where V : unmanaged, IVec<V>
     {
         Sample.Load<V>(counts, bothPlayersOnly: true);
         int known = NullSpace.Dimension;
@@ -200,7 +246,8 @@ public sealed unsafe class NlsEstimator : Estimator
         return true;
     }
 
-    private bool ObservedValues<V>(double* values) where V : unmanaged, IVec<V>
+    private bool ObservedValues<V>(double* values)
+        where V : unmanaged, IVec<V>
     {
         double* beta = ScaledBeta();
         if (Model.DescribesRewards)
@@ -211,7 +258,8 @@ public sealed unsafe class NlsEstimator : Estimator
         bool solved = true;
         for (int s = 0; s < _used.Length; s++)
         {
-            double* logs = _observed.Logs + Game.Shape.States[s].Slot, probabilities = _observed.Probabilities + Game.Shape.States[s].Slot;
+            double* logs = _observed.Logs + Game.Shape.States[s].Slot;
+            double* probabilities = _observed.Probabilities + Game.Shape.States[s].Slot;
             Model.Load<V>(s, beta);
             if (_used[s])
             {

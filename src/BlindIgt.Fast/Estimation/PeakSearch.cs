@@ -21,16 +21,25 @@ internal sealed unsafe class PeakSearch
     private readonly Sample _sample;
     private readonly RankCheck _rankCheck;
     private readonly Subspace _nullSpace;
-    private readonly double* _work, _member, _grid, _gridValues, _gridSlopes;
+    private readonly double* _work;
+    private readonly double* _member;
+    private readonly double* _grid;
+    private readonly double* _gridValues;
+    private readonly double* _gridSlopes;
     private readonly int _count;
-    private double _bestValue, _tie;
+    private double _bestValue;
+    private double _tie;
     private bool _bestConverged;
 
     public PeakSearch(Estimator owner, Likelihood likelihood)
     {
         Arena arena = owner.Arena;
-        (_model, _sample, _rankCheck, _nullSpace) = (owner.Model, owner.Sample, owner.RankCheck, owner.NullSpace);
-        (_likelihood, _count) = (likelihood, _model.Table.Count);
+        _model = owner.Model;
+        _sample = owner.Sample;
+        _rankCheck = owner.RankCheck;
+        _nullSpace = owner.NullSpace;
+        _likelihood = likelihood;
+        _count = _model.Table.Count;
         Climber = new Climber(arena, _count) { Radius = Radius(_model) };
         Best = arena.Take(_model.Table.Width);
         _work = arena.Take(_model.Table.Width);
@@ -55,11 +64,14 @@ internal sealed unsafe class PeakSearch
     /// null space filled in, and the likelihood's equilibrium at the best point.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public Status Run<V>(Scale scale, bool warm) where V : unmanaged, IVec<V>
+    public Status Run<V>(Scale scale, bool warm)
+        where V : unmanaged, IVec<V>
     {
         Climber.Bound(scale);
         _nullSpace.Clear();
-        (_bestValue, _bestConverged, _tie) = (double.NegativeInfinity, false, 1e-11 * _sample.Size);
+        _bestValue = double.NegativeInfinity;
+        _bestConverged = false;
+        _tie = 1e-11 * _sample.Size;
         if ((warm && ClimbFrom(Best, 1) && IsClear<V>()) || (_count > 1 && ClimbFromRegression<V>() && IsClear<V>()))
         {
             return Status.Ok;
@@ -75,7 +87,27 @@ internal sealed unsafe class PeakSearch
             Rows.Fill<Vec64>(0, Best, _count);
         }
 
-        return !Settle<V>() ? Status.NotConverged : silent ? Status.NoSignal : atLimit ? Status.NashLimit : _bestConverged ? Status.Ok : Status.NotConverged;
+        if (!Settle<V>())
+        {
+            return Status.NotConverged;
+        }
+
+        if (silent)
+        {
+            return Status.NoSignal;
+        }
+
+        if (atLimit)
+        {
+            return Status.NashLimit;
+        }
+
+        if (_bestConverged)
+        {
+            return Status.Ok;
+        }
+
+        return Status.NotConverged;
     }
 
     private double ValueAt(double* point, double factor)
@@ -87,7 +119,8 @@ internal sealed unsafe class PeakSearch
     }
 
     // Finds the null space at the best point and, where that leaves the equilibrium as it is, moves to the shortest member.
-    private bool Settle<V>() where V : unmanaged, IVec<V>
+    private bool Settle<V>()
+        where V : unmanaged, IVec<V>
     {
         _nullSpace.Clear();
         if (!double.IsFinite(_bestValue = ValueAt(Best, 1)))
@@ -115,7 +148,8 @@ internal sealed unsafe class PeakSearch
         return true;
     }
 
-    private bool ClimbFromRegression<V>() where V : unmanaged, IVec<V>
+    private bool ClimbFromRegression<V>()
+        where V : unmanaged, IVec<V>
     {
         _likelihood.Forget();
         _likelihood.Regress<V>(_work, Climber.Curvature);
@@ -128,14 +162,19 @@ internal sealed unsafe class PeakSearch
     {
         Rows.Scale<Vec64>(factor, start, Climber.Point, _count);
         Climb end = Climber.Run(_likelihood, default);
-        return Offer(end != Climb.Failed, Climber.Value > _bestValue + (end != Climb.Failed && !_bestConverged ? -_tie : _tie)) && end == Climb.Peak;
+        return Offer(
+                end != Climb.Failed,
+                Climber.Value > _bestValue + (end != Climb.Failed && !_bestConverged ? -_tie : _tie)
+            )
+            && end == Climb.Peak;
     }
 
     private bool Offer(bool converged, bool better)
     {
         if (better)
         {
-            (_bestValue, _bestConverged) = (Climber.Value, converged);
+            _bestValue = Climber.Value;
+            _bestConverged = converged;
             Rows.Copy<Vec64>(Climber.Point, Best, _count);
         }
 
@@ -143,9 +182,11 @@ internal sealed unsafe class PeakSearch
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private bool IsClear<V>() where V : unmanaged, IVec<V>
+    private bool IsClear<V>()
+        where V : unmanaged, IVec<V>
     {
-        double length = Climber.Length(Best), freedom = Math.Max(_sample.FreeFrequencies - _count, 1);
+        double length = Climber.Length(Best);
+        double freedom = Math.Max(_sample.FreeFrequencies - _count, 1);
         bool informed = length > 0 && (Climber.BoundSign == 0 || Best[Climber.BoundIndex] != 0);
         for (int k = 0; k < _count; k++)
         {
@@ -153,7 +194,8 @@ internal sealed unsafe class PeakSearch
         }
 
         Rows.Copy<Vec64>(Best, _work, _count);
-        return informed && Climber.SolveCurvature(_work)
+        return informed
+            && Climber.SolveCurvature(_work)
             && Rows.Dot<Vec64>(Best, _work, _count) <= SharpVariance * length * length * length * length
             && 2 * (_sample.SaturatedLogLikelihood<V>() - _bestValue) <= freedom + (4 * Math.Sqrt(2 * freedom)) + 4;
     }
@@ -161,7 +203,8 @@ internal sealed unsafe class PeakSearch
     // One feature: walks out along each allowed half-line, then climbs wherever the values or slopes show a peak that could win.
     private bool Scan()
     {
-        double limitValue = double.NegativeInfinity, limit = 0;
+        double limitValue = double.NegativeInfinity;
+        double limit = 0;
         for (int sign = 1; sign >= -1; sign -= 2)
         {
             int points = sign * Climber.BoundSign < 0 ? 0 : Walk(sign);
@@ -173,11 +216,17 @@ internal sealed unsafe class PeakSearch
 
             for (int i = 0; i + 1 < points; i++)
             {
-                double width = Math.Abs(_grid[i + 1] - _grid[i]), rise = _gridValues[i + 1] - _gridValues[i];
-                bool fromLeft = _gridSlopes[i] > 0 && (_gridSlopes[i + 1] <= 0 || rise < -_tie), fromRight = _gridSlopes[i + 1] < 0 && rise > _tie;
+                double width = Math.Abs(_grid[i + 1] - _grid[i]);
+                double rise = _gridValues[i + 1] - _gridValues[i];
+                bool fromLeft = _gridSlopes[i] > 0 && (_gridSlopes[i + 1] <= 0 || rise < -_tie);
+                bool fromRight = _gridSlopes[i + 1] < 0 && rise > _tie;
                 int from = fromRight ? i + 1 : i;
                 double hope = 2 * width * Math.Abs(_gridSlopes[from]);
-                if ((fromLeft || fromRight) && _gridValues[from] + hope >= top - _tie && _gridValues[from] + hope > _bestValue + _tie)
+                if (
+                    (fromLeft || fromRight)
+                    && _gridValues[from] + hope >= top - _tie
+                    && _gridValues[from] + hope > _bestValue + _tie
+                )
                 {
                     _likelihood.Forget();
                     ClimbFrom(_grid + from, 1);
@@ -186,7 +235,8 @@ internal sealed unsafe class PeakSearch
 
             if (points > 0 && _gridValues[points - 1] > limitValue + _tie)
             {
-                (limitValue, limit) = (_gridValues[points - 1], _grid[points - 1]);
+                limitValue = _gridValues[points - 1];
+                limit = _grid[points - 1];
             }
         }
 
@@ -195,7 +245,8 @@ internal sealed unsafe class PeakSearch
             return false;
         }
 
-        (_bestValue, *Best) = (limitValue, limit);
+        _bestValue = limitValue;
+        *Best = limit;
         return true;
     }
 
@@ -211,14 +262,16 @@ internal sealed unsafe class PeakSearch
                 break;
             }
 
-            (_gridValues[points], _gridSlopes[points]) = (Climber.Value, sign * *Climber.Gradient);
+            _gridValues[points] = Climber.Value;
+            _gridSlopes[points] = sign * *Climber.Gradient;
         }
 
         return points;
     }
 
     // Several features: the mirror image of the best so far, then fixed scattered directions at three lengths.
-    private bool Scatter<V>() where V : unmanaged, IVec<V>
+    private bool Scatter<V>()
+        where V : unmanaged, IVec<V>
     {
         Rows.Copy<Vec64>(Best, _work, _count);
         _likelihood.Forget();
@@ -245,13 +298,15 @@ internal sealed unsafe class PeakSearch
     // Follows the ridge outwards from the best point, on spheres of growing radius, for as long as it stays near the top.
     private bool ReachesLimit()
     {
-        double radius = Climber.Length(Best), deep = (1e-3 * _sample.Size) + 10;
+        double radius = Climber.Length(Best);
+        double deep = (1e-3 * _sample.Size) + 10;
 
         // Along an unidentified direction the ridge is level for ever, which says nothing of the temperature's limit.
-        bool levelCounts = _nullSpace.Dimension == 0 || radius > Climber.Radius / 100 || ValueAt(Best, 2) >= _bestValue - _tie;
+        bool levelCounts =
+            _nullSpace.Dimension == 0 || radius > Climber.Radius / 100 || ValueAt(Best, 2) >= _bestValue - _tie;
         Rows.Copy<Vec64>(Best, _work, _count);
         _likelihood.Forget();
-        for (bool last = radius == 0; !last;)
+        for (bool last = radius == 0; !last; )
         {
             radius = Math.Min(Math.Max(4 * radius, 1), Climber.Radius);
             last = radius == Climber.Radius;

@@ -12,8 +12,10 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
     // A direction's pull on play must be three times the sampling noise in X before it counts as seen.
     private const double LeastSignalToNoise = 9;
 
-    private readonly double* _probabilities = arena.Take(model.Shape.MostSlots), _logs = arena.Take(model.Shape.MostSlots);
-    private readonly double* _direction = arena.Take(model.Table.Width), _payoffs = arena.Take(model.Shape.MostPairs);
+    private readonly double* _probabilities = arena.Take(model.Shape.MostSlots);
+    private readonly double* _logs = arena.Take(model.Shape.MostSlots);
+    private readonly double* _direction = arena.Take(model.Table.Width);
+    private readonly double* _payoffs = arena.Take(model.Shape.MostPairs);
     private readonly double[] _unused = new double[model.Table.Count];
 
     // Directions that leave uniform play uniform. Only a game that has some can hide a failed rank condition in noise.
@@ -25,7 +27,8 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
     public int BalancedCount => _balanced.Dimension;
 
     /// <summary>Looks for balanced directions in the states of the sample.</summary>
-    public bool FindBalanced<V>(Sample sample) where V : unmanaged, IVec<V>
+    public bool FindBalanced<V>(Sample sample)
+        where V : unmanaged, IVec<V>
     {
         bool overAll = sample.SkippedStates == 0;
         if (overAll && IsKnownUnbalanced)
@@ -41,7 +44,11 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
             if (sample.IsSeen(s))
             {
                 Policies.MakeUniform(state.Rows, _probabilities, _logs);
-                Policies.MakeUniform(state.Columns, _probabilities + Simd.Pad(state.Rows), _logs + Simd.Pad(state.Rows));
+                Policies.MakeUniform(
+                    state.Columns,
+                    _probabilities + Simd.Pad(state.Rows),
+                    _logs + Simd.Pad(state.Rows)
+                );
                 system.Add<V>(state, _probabilities, _logs);
             }
         }
@@ -60,7 +67,8 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
     /// Adds the directions in which beta can move without changing what was seen of this equilibrium.
     /// Where one player alone was seen it needs <paramref name="derivatives"/>, of the log-probabilities in scaled beta.
     /// </summary>
-    public void AddNullSpace<V>(Sample sample, Policies equilibrium, double* derivatives, Subspace nullSpace) where V : unmanaged, IVec<V>
+    public void AddNullSpace<V>(Sample sample, Policies equilibrium, double* derivatives, Subspace nullSpace)
+        where V : unmanaged, IVec<V>
     {
         system.Begin();
         for (int s = 0; s < model.Shape.States.Length; s++)
@@ -72,8 +80,15 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
             }
             else if (sample.IsSeen(s))
             {
-                int player = sample.Total(s, 0) > 0 ? 0 : 1, slot = state.SlotOf(player);
-                system.AddPlayer<V>(derivatives + ((long)slot * system.Width), system.Width, equilibrium.Logs + slot, state.ActionsOf(player), 1);
+                int player = sample.Total(s, 0) > 0 ? 0 : 1;
+                int slot = state.SlotOf(player);
+                system.AddPlayer<V>(
+                    derivatives + ((long)slot * system.Width),
+                    system.Width,
+                    equilibrium.Logs + slot,
+                    state.ActionsOf(player),
+                    1
+                );
             }
         }
 
@@ -85,12 +100,14 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
     }
 
     /// <summary>Adds the balanced directions, from <see cref="FindBalanced"/>, whose pull at this equilibrium is lost in sampling noise.</summary>
-    public void AddWeakDirections<V>(Sample sample, Policies equilibrium, Subspace nullSpace) where V : unmanaged, IVec<V>
+    public void AddWeakDirections<V>(Sample sample, Policies equilibrium, Subspace nullSpace)
+        where V : unmanaged, IVec<V>
     {
         for (int i = 0; sample.SizeIsKnown && i < _balanced.Dimension; i++)
         {
             model.Table.ToScaled(_balanced[i], _direction);
-            (double signal, double noise) = (0, 0);
+            double signal = 0;
+            double noise = 0;
             for (int s = 0; s < model.Shape.States.Length; s++)
             {
                 StateLayout state = model.Shape.States[s];
@@ -98,8 +115,26 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
                 {
                     Contraction.Weigh<V>(model.Features(state), _direction, model.Table.Width, 0, _payoffs);
                     double plays = Math.Max(sample.Total(s, 0), sample.Total(s, 1));
-                    AddPull(equilibrium.Probabilities + state.ColumnSlot, state.Rows, state.Columns, state.Columns, 1, plays, ref signal, ref noise);
-                    AddPull(equilibrium.Probabilities + state.Slot, state.Columns, state.Rows, 1, state.Columns, plays, ref signal, ref noise);
+                    AddPull(
+                        equilibrium.Probabilities + state.ColumnSlot,
+                        state.Rows,
+                        state.Columns,
+                        state.Columns,
+                        1,
+                        plays,
+                        ref signal,
+                        ref noise
+                    );
+                    AddPull(
+                        equilibrium.Probabilities + state.Slot,
+                        state.Columns,
+                        state.Rows,
+                        1,
+                        state.Columns,
+                        plays,
+                        ref signal,
+                        ref noise
+                    );
                 }
             }
 
@@ -112,11 +147,22 @@ internal sealed unsafe class RankCheck(Arena arena, Model model, LogRatioSystem 
 
     // Along a balanced direction every action gains the same against uniform play. This sums the squared gains against
     // the other's strategy, measured from that, and their sampling variances; more plays make a state count for more.
-    private void AddPull(double* other, int actions, int otherActions, int step, int otherStep, double plays, ref double signal, ref double noise)
+    private void AddPull(
+        double* other,
+        int actions,
+        int otherActions,
+        int step,
+        int otherStep,
+        double plays,
+        ref double signal,
+        ref double noise
+    )
     {
         for (int a = 0; a < actions; a++)
         {
-            double level = 0, mean = 0, square = 0;
+            double level = 0,
+                mean = 0,
+                square = 0;
             for (int b = 0; b < otherActions; b++)
             {
                 level += _payoffs[(a * step) + (b * otherStep)] / otherActions;

@@ -28,9 +28,13 @@ internal sealed unsafe class Sample(Arena arena, GameShape shape)
 
     /// <summary>Copies the counts. With <paramref name="bothPlayersOnly"/>, a state that lacks either player is emptied.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Load<V>(PlayCounts counts, bool bothPlayersOnly) where V : unmanaged, IVec<V>
+    public void Load<V>(PlayCounts counts, bool bothPlayersOnly)
+        where V : unmanaged, IVec<V>
     {
-        (Size, FreeFrequencies, SizeIsKnown, SkippedStates) = (0, 0, false, 0);
+        Size = 0;
+        FreeFrequencies = 0;
+        SizeIsKnown = false;
+        SkippedStates = 0;
         for (int s = 0; s < shape.States.Length; s++)
         {
             StateLayout state = shape.States[s];
@@ -68,7 +72,8 @@ internal sealed unsafe class Sample(Arena arena, GameShape shape)
 
     /// <summary>The log-likelihood of the observed frequencies themselves, which no model can beat.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public double SaturatedLogLikelihood<V>() where V : unmanaged, IVec<V>
+    public double SaturatedLogLikelihood<V>()
+        where V : unmanaged, IVec<V>
     {
         V sum = default;
         for (int i = 0; i < 2 * shape.States.Length; i++)

@@ -14,7 +14,12 @@ internal enum ScaleKind
 /// </summary>
 public readonly record struct Scale
 {
-    private Scale(ScaleKind kind, double value, int feature) => (Kind, Value, Feature) = (kind, value, feature);
+    private Scale(ScaleKind kind, double value, int feature)
+    {
+        Kind = kind;
+        Value = value;
+        Feature = feature;
+    }
 
     internal ScaleKind Kind { get; }
 
@@ -40,13 +45,25 @@ public readonly record struct Scale
     public static Scale FixedWeight(int feature, double weight)
     {
         Guard.Index(feature, Limits.MaxFeatures);
-        Guard.That(Math.Abs(weight) >= 1 / Limits.MaxMagnitude && Math.Abs(weight) <= Limits.MaxMagnitude, weight, "from 1e-150 to 1e150 in size", nameof(weight));
+        Guard.That(
+            Math.Abs(weight) >= 1 / Limits.MaxMagnitude && Math.Abs(weight) <= Limits.MaxMagnitude,
+            weight,
+            "from 1e-150 to 1e150 in size",
+            nameof(weight)
+        );
         return new(ScaleKind.FixedWeight, weight, feature);
     }
 
     /// <summary>The call that makes this scale, such as <c>Norm(1)</c>.</summary>
-    public override string ToString() =>
-        Kind == ScaleKind.FixedWeight ? FormattableString.Invariant($"{Kind}({Feature}, {Value})") : FormattableString.Invariant($"{Kind}({Value})");
+    public override string ToString()
+    {
+        if (Kind == ScaleKind.FixedWeight)
+        {
+            return FormattableString.Invariant($"{Kind}({Feature}, {Value})");
+        }
+
+        return FormattableString.Invariant($"{Kind}({Value})");
+    }
 
     [MethodImpl(AggressiveInlining)]
     internal void Check(int featureCount)
@@ -57,13 +74,21 @@ public readonly record struct Scale
 
     /// <summary>1 / tau for this beta. It is negative if beta runs against a fixed weight.</summary>
     [MethodImpl(AggressiveInlining)]
-    internal double Lambda(ReadOnlySpan<double> beta) => (Kind == ScaleKind.Norm ? VecMath.Norm(beta) : Kind == ScaleKind.FixedWeight ? beta[Feature] : 1) / Value;
+    internal double Lambda(ReadOnlySpan<double> beta) =>
+        (
+            Kind == ScaleKind.Norm ? VecMath.Norm(beta)
+            : Kind == ScaleKind.FixedWeight ? beta[Feature]
+            : 1
+        ) / Value;
 
     /// <summary>Writes theta and returns tau, or returns infinity if beta allows no positive tau.</summary>
     [MethodImpl(AggressiveInlining)]
     internal double Split(ReadOnlySpan<double> beta, Span<double> theta)
     {
-        double temperature = Kind == ScaleKind.Temperature ? Value : Value / (Kind == ScaleKind.Norm ? VecMath.Norm(beta) : beta[Feature]);
+        double temperature =
+            Kind == ScaleKind.Temperature
+                ? Value
+                : Value / (Kind == ScaleKind.Norm ? VecMath.Norm(beta) : beta[Feature]);
         bool finite = temperature > 0 && temperature < double.PositiveInfinity;
         for (int k = 0; k < theta.Length; k++)
         {

@@ -11,7 +11,12 @@ public sealed class FeatureGame
     /// <param name="columns">The column player's number of actions in each state.</param>
     /// <param name="featureCount">Features of each pair of actions.</param>
     /// <param name="features">Ordered by state, then row, then column, then feature.</param>
-    public FeatureGame(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, int featureCount, ReadOnlySpan<double> features)
+    public FeatureGame(
+        ReadOnlySpan<int> rows,
+        ReadOnlySpan<int> columns,
+        int featureCount,
+        ReadOnlySpan<double> features
+    )
     {
         Shape = new GameShape(rows, columns);
         FeatureTable.CheckSize(Shape, featureCount);
@@ -47,7 +52,8 @@ public sealed class FeatureGame
     /// <param name="columns">The column player's number of actions.</param>
     /// <param name="featureCount">Features of each pair of actions.</param>
     /// <param name="features">Ordered by row, then column, then feature.</param>
-    public static FeatureGame Matrix(int rows, int columns, int featureCount, ReadOnlySpan<double> features) => new([rows], [columns], featureCount, features);
+    public static FeatureGame Matrix(int rows, int columns, int featureCount, ReadOnlySpan<double> features) =>
+        new([rows], [columns], featureCount, features);
 
     /// <summary>The row player's number of actions in a state.</summary>
     public int RowCount(int state) => Shape.Checked(state).Rows;

@@ -69,17 +69,26 @@ internal sealed unsafe class FeatureTable
     }
 
     [MethodImpl(AggressiveInlining)]
-    public Tensor Of(in StateLayout state) => new(Values + ((long)state.FirstPair * CellStride), state.Rows, state.Columns, CellStride, Streams);
+    public Tensor Of(in StateLayout state) =>
+        new(Values + ((long)state.FirstPair * CellStride), state.Rows, state.Columns, CellStride, Streams);
 
     /// <summary>Packs features given pair by pair.</summary>
     public void Load(ReadOnlySpan<double> features)
     {
         switch (Simd.Lanes)
         {
-            case 8: Load<Vec512>(features); break;
-            case 4: Load<Vec256>(features); break;
-            case 2: Load<Vec128>(features); break;
-            default: Load<Vec64>(features); break;
+            case 8:
+                Load<Vec512>(features);
+                break;
+            case 4:
+                Load<Vec256>(features);
+                break;
+            case 2:
+                Load<Vec128>(features);
+                break;
+            default:
+                Load<Vec64>(features);
+                break;
         }
 
         Version++;
@@ -91,7 +100,9 @@ internal sealed unsafe class FeatureTable
         Rows.Copy<Vec64>(other.Values, Values, _shape.PairCount * CellStride);
         Rows.Copy<Vec64>(other.Offsets, Offsets, _shape.States.Length * Width);
         Rows.Copy<Vec64>(other.Scales, Scales, Width);
-        (Noise, IsUnbalanced, Version) = (other.Noise, other.IsUnbalanced, Version + 1);
+        Noise = other.Noise;
+        IsUnbalanced = other.IsUnbalanced;
+        Version = Version + 1;
     }
 
     public void ToScaled(ReadOnlySpan<double> weights, double* scaled)
@@ -111,7 +122,8 @@ internal sealed unsafe class FeatureTable
     }
 
     /// <summary>The original feature, to rounding.</summary>
-    public double Feature(int state, int pair, int k) => (Values[((long)pair * CellStride) + k] + Offsets[((long)state * Width) + k]) / Scales[k];
+    public double Feature(int state, int pair, int k) =>
+        (Values[((long)pair * CellStride) + k] + Offsets[((long)state * Width) + k]) / Scales[k];
 
     /// <summary>Payoffs of every pair, for scaled weights padded with zeros.</summary>
     public void AllPayoffs(double* scaled, double* destination)
@@ -121,20 +133,36 @@ internal sealed unsafe class FeatureTable
             double* payoffs = destination + _shape.States[s].FirstPair;
             switch (Simd.Lanes)
             {
-                case 8: Payoffs<Vec512>(s, scaled, payoffs); break;
-                case 4: Payoffs<Vec256>(s, scaled, payoffs); break;
-                case 2: Payoffs<Vec128>(s, scaled, payoffs); break;
-                default: Payoffs<Vec64>(s, scaled, payoffs); break;
+                case 8:
+                    Payoffs<Vec512>(s, scaled, payoffs);
+                    break;
+                case 4:
+                    Payoffs<Vec256>(s, scaled, payoffs);
+                    break;
+                case 2:
+                    Payoffs<Vec128>(s, scaled, payoffs);
+                    break;
+                default:
+                    Payoffs<Vec64>(s, scaled, payoffs);
+                    break;
             }
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    public void Payoffs<V>(int state, double* scaled, double* destination) where V : unmanaged, IVec<V> =>
-        Contraction.Weigh<V>(Of(_shape.States[state]), scaled, Width, Rows.Dot<V>(Offsets + ((long)state * Width), scaled, Width), destination);
+    public void Payoffs<V>(int state, double* scaled, double* destination)
+        where V : unmanaged, IVec<V> =>
+        Contraction.Weigh<V>(
+            Of(_shape.States[state]),
+            scaled,
+            Width,
+            Rows.Dot<V>(Offsets + ((long)state * Width), scaled, Width),
+            destination
+        );
 
     [MethodImpl(AggressiveOptimization)]
-    private void Load<V>(ReadOnlySpan<double> features) where V : unmanaged, IVec<V>
+    private void Load<V>(ReadOnlySpan<double> features)
+        where V : unmanaged, IVec<V>
     {
         // A cell is copied in whole vectors, which carry some of the next along, until that would read past the span.
         int from = 0;
@@ -156,16 +184,19 @@ internal sealed unsafe class FeatureTable
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void CentreAndScale<V>() where V : unmanaged, IVec<V>
+    private void CentreAndScale<V>()
+        where V : unmanaged, IVec<V>
     {
         nint stride = CellStride;
         for (nint k = 0; k < Width; k += V.Count)
         {
-            V range = default, size = default;
+            V range = default;
+            V size = default;
             foreach (ref readonly StateLayout state in _shape.States.AsSpan())
             {
                 double* cell = Of(state).Values + k;
-                V low = V.Load(cell), high = low;
+                V low = V.Load(cell);
+                V high = low;
                 for (double* end = cell + (state.Pairs * stride); cell < end; cell += stride)
                 {
                     low = V.Min(low, V.Load(cell));
@@ -192,7 +223,8 @@ internal sealed unsafe class FeatureTable
         for (nint k = 0; k < Width; k += V.Count)
         {
             // Lanes past the features may belong to the next cell, so they are written back as they were.
-            V own = VecMath.FirstLanes<V>(Count - k), scale = V.Load(Scales + k);
+            V own = VecMath.FirstLanes<V>(Count - k);
+            V scale = V.Load(Scales + k);
             V factor = V.Select(own, V.Less(default, V.Load(_sizes + k)) & scale, 1.0);
             for (int s = 0; s < _shape.States.Length; s++)
             {

@@ -28,7 +28,8 @@ internal sealed class GameShape
     {
         Guard.InRange(rows.Length, 1, Limits.MaxStates, "the number of states");
         Guard.Length(columns.Length, rows.Length, nameof(columns));
-        long pairs = 0, slots = 0;
+        long pairs = 0;
+        long slots = 0;
         for (int s = 0; s < rows.Length; s++)
         {
             Guard.InRange(rows[s], 1, Limits.MaxActions, nameof(rows));
@@ -87,15 +88,22 @@ internal sealed class GameShape
     {
         if (other.States.Length != States.Length)
         {
-            throw new ArgumentException($"{name} is for a game of {other.States.Length} states, but this game has {States.Length}.", name);
+            throw new ArgumentException(
+                $"{name} is for a game of {other.States.Length} states, but this game has {States.Length}.",
+                name
+            );
         }
 
         for (int s = 0; s < States.Length; s++)
         {
-            (StateLayout mine, StateLayout theirs) = (States[s], other.States[s]);
+            StateLayout mine = States[s];
+            StateLayout theirs = other.States[s];
             if (mine.Rows != theirs.Rows || mine.Columns != theirs.Columns)
             {
-                throw new ArgumentException($"{name} is for a game whose state {s} is {theirs.Rows} x {theirs.Columns}, but here it is {mine.Rows} x {mine.Columns}.", name);
+                throw new ArgumentException(
+                    $"{name} is for a game whose state {s} is {theirs.Rows} x {theirs.Columns}, but here it is {mine.Rows} x {mine.Columns}.",
+                    name
+                );
             }
         }
     }

@@ -53,10 +53,12 @@ public sealed unsafe class PlayCounts
     }
 
     /// <summary>Adds plays of the row player alone.</summary>
-    public void ObserveRow(int state, int row, double count = 1) => ObserveOne(state, player: 0, row, count, nameof(row));
+    public void ObserveRow(int state, int row, double count = 1) =>
+        ObserveOne(state, player: 0, row, count, nameof(row));
 
     /// <summary>Adds plays of the column player alone.</summary>
-    public void ObserveColumn(int state, int column, double count = 1) => ObserveOne(state, player: 1, column, count, nameof(column));
+    public void ObserveColumn(int state, int column, double count = 1) =>
+        ObserveOne(state, player: 1, column, count, nameof(column));
 
     /// <summary>Adds a state's totals, as papers publish them. An empty span stands for a player who was not seen.</summary>
     public void AddTotals(int state, ReadOnlySpan<double> rowTotals, ReadOnlySpan<double> columnTotals)
@@ -79,7 +81,11 @@ public sealed unsafe class PlayCounts
         for (int s = 0; s < _writtenIn.Length; s++)
         {
             Open(s);
-            AddScaled(other.Stored.Slice(other.Find(s), Shape.States[s].SlotCount), other.Unit * InverseUnit, Shape.States[s].Slot);
+            AddScaled(
+                other.Stored.Slice(other.Find(s), Shape.States[s].SlotCount),
+                other.Unit * InverseUnit,
+                Shape.States[s].Slot
+            );
         }
     }
 

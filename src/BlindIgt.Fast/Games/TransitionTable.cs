@@ -6,7 +6,9 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed class TransitionTable
 {
-    private readonly int[] _position, _queue, _predecessorStart;
+    private readonly int[] _position;
+    private readonly int[] _queue;
+    private readonly int[] _predecessorStart;
     private readonly bool[] _canEnd;
     private long[] _keys = [];
     private double[] _weights = [];
@@ -21,7 +23,10 @@ internal sealed class TransitionTable
         Smoothed = new double[shape.PairCount];
         Ending = new double[shape.PairCount];
         Seen = new double[shape.PairCount];
-        (_position, _queue, _predecessorStart, _canEnd) = (new int[states], new int[states], new int[states + 2], new bool[states]);
+        _position = new int[states];
+        _queue = new int[states];
+        _predecessorStart = new int[states + 2];
+        _canEnd = new bool[states];
         Reserve(capacity);
 
         // The framework allocates a helper at the first sort of each kind, which must not be left to a later rebuild.
@@ -70,13 +75,15 @@ internal sealed class TransitionTable
         Reserve(counts.Moves.Count);
         if (_keys.Length < EntryProbability.Length)
         {
-            (_keys, _weights) = (new long[EntryProbability.Length], new double[EntryProbability.Length]);
+            _keys = new long[EntryProbability.Length];
+            _weights = new double[EntryProbability.Length];
         }
 
         int count = 0;
         foreach ((long key, double weight) in counts.Moves)
         {
-            (_keys[count], _weights[count++]) = (key, weight);
+            _keys[count] = key;
+            _weights[count++] = weight;
         }
 
         Build(_keys.AsSpan(0, count), _weights.AsSpan(0, count), smoothing);
@@ -119,7 +126,12 @@ internal sealed class TransitionTable
             return Ending[pair];
         }
 
-        int successor = Array.BinarySearch(Successors, SuccessorStart[state], SuccessorStart[state + 1] - SuccessorStart[state], nextState);
+        int successor = Array.BinarySearch(
+            Successors,
+            SuccessorStart[state],
+            SuccessorStart[state + 1] - SuccessorStart[state],
+            nextState
+        );
         double probability = SmoothsAllStates || successor >= 0 ? Smoothed[pair] : 0;
         for (int e = EntryStart[pair]; e < EntryStart[pair + 1]; e++)
         {
@@ -135,15 +147,19 @@ internal sealed class TransitionTable
         {
             int capacity = (int)Math.Max(moves, Math.Min(2L * EntryProbability.Length, Limits.MaxValues));
             int links = (int)Math.Min(capacity, (long)Shape.States.Length * Shape.States.Length);
-            (EntrySuccessor, EntryState, EntryProbability) = (new int[capacity], new int[capacity], new double[capacity]);
-            (Successors, _predecessors) = (new int[links], new int[links]);
+            EntrySuccessor = new int[capacity];
+            EntryState = new int[capacity];
+            EntryProbability = new double[capacity];
+            Successors = new int[links];
+            _predecessors = new int[links];
         }
     }
 
     // Returns whether an episode can end here.
     private bool ListSuccessors(int state, ReadOnlySpan<long> keys, ReadOnlySpan<double> weights)
     {
-        int first = SuccessorStart[state], end = first;
+        int first = SuccessorStart[state];
+        int end = first;
         bool ends = false;
         for (int i = 0; i < keys.Length; i++)
         {
@@ -166,14 +182,23 @@ internal sealed class TransitionTable
         return ends;
     }
 
-    private void ListEntries(int state, ReadOnlySpan<long> keys, ReadOnlySpan<double> weights, Smoothing? smoothing, bool ends)
+    private void ListEntries(
+        int state,
+        ReadOnlySpan<long> keys,
+        ReadOnlySpan<double> weights,
+        Smoothing? smoothing,
+        bool ends
+    )
     {
         StateLayout layout = Shape.States[state];
-        int outcomes = (SmoothsAllStates ? Shape.States.Length : SuccessorStart[state + 1] - SuccessorStart[state]) + (ends ? 1 : 0);
+        int outcomes =
+            (SmoothsAllStates ? Shape.States.Length : SuccessorStart[state + 1] - SuccessorStart[state])
+            + (ends ? 1 : 0);
         _canEnd[state] = false;
         for (int pair = layout.FirstPair, i = 0; pair < layout.FirstPair + layout.Pairs; pair++)
         {
-            int first = i, entry = EntryStart[pair];
+            int first = i;
+            int entry = EntryStart[pair];
             double total = 0;
             for (; i < keys.Length && MoveKey.Pair(keys[i]) == pair; i++)
             {
@@ -184,7 +209,10 @@ internal sealed class TransitionTable
             double added = smoothing is Smoothing.SeenSuccessors or Smoothing.AllStates || total == 0 ? 1 : 0;
             total += added * outcomes;
             Smoothed[pair] = total > 0 ? added / total : 0;
-            Ending[pair] = total == 0 ? 1 : ends ? Smoothed[pair] : 0;
+            Ending[pair] =
+                total == 0 ? 1
+                : ends ? Smoothed[pair]
+                : 0;
             for (int k = first; k < i; k++)
             {
                 int next = MoveKey.NextState(keys[k]);
@@ -194,7 +222,9 @@ internal sealed class TransitionTable
                 }
                 else if (weights[k] > 0)
                 {
-                    (EntrySuccessor[entry], EntryState[entry], EntryProbability[entry++]) = (_position[next] - SuccessorStart[state], next, weights[k] / total);
+                    EntrySuccessor[entry] = _position[next] - SuccessorStart[state];
+                    EntryState[entry] = next;
+                    EntryProbability[entry++] = weights[k] / total;
                 }
             }
 
@@ -206,7 +236,8 @@ internal sealed class TransitionTable
     // A search backwards from the end. Logit play takes every action, so any path is taken sooner or later.
     private int FindEndlessState()
     {
-        int states = Shape.States.Length, queued = 0;
+        int states = Shape.States.Length;
+        int queued = 0;
         Array.Clear(_predecessorStart);
         foreach (int next in Successors.AsSpan(0, SuccessorStart[states]))
         {

@@ -20,7 +20,8 @@ public sealed class Transitions
         Guard.Size(transitions.Length, Limits.MaxValues, "transitions");
         Table = new TransitionTable(game.Shape, transitions.Length);
         long[] keys = new long[transitions.Length];
-        double[] weights = new double[transitions.Length], sums = new double[game.PairCount];
+        double[] weights = new double[transitions.Length];
+        double[] sums = new double[game.PairCount];
         for (int i = 0; i < transitions.Length; i++)
         {
             Transition move = transitions[i];
@@ -30,7 +31,8 @@ public sealed class Transitions
             }
 
             int pair = game.PairIndex(move.State, move.Row, move.Column);
-            (keys[i], weights[i]) = (MoveKey.Of(pair, move.NextState), move.Probability);
+            keys[i] = MoveKey.Of(pair, move.NextState);
+            weights[i] = move.Probability;
             sums[pair] += move.Probability;
         }
 
@@ -40,7 +42,11 @@ public sealed class Transitions
             if (!(Math.Abs(sum - 1) <= SumTolerance * (1 + 1e-9)))
             {
                 throw new ArgumentException(
-                    Invariant($"The probabilities of state {move.State}, row {move.Row}, column {move.Column} sum to {sum}, not to 1."), nameof(transitions));
+                    Invariant(
+                        $"The probabilities of state {move.State}, row {move.Row}, column {move.Column} sum to {sum}, not to 1."
+                    ),
+                    nameof(transitions)
+                );
             }
         }
 
@@ -100,15 +106,40 @@ public sealed class Transitions
         Guard.That(discount >= 0 && discount <= 1, discount, "from 0 to 1", nameof(discount));
         if (discount == 1 && Table.EndlessState >= 0)
         {
-            throw new ArgumentOutOfRangeException(nameof(discount), $"discount is 1, but no episode can end from state {Table.EndlessState}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(discount),
+                $"discount is 1, but no episode can end from state {Table.EndlessState}."
+            );
         }
     }
 
-    private static string? Fault(FeatureGame game, Transition move) =>
-        (uint)move.State >= game.StateCount ? $"the unknown state {move.State}"
-        : (uint)move.Row >= game.RowCount(move.State) ? $"the unknown row {move.Row}"
-        : (uint)move.Column >= game.ColumnCount(move.State) ? $"the unknown column {move.Column}"
-        : move.NextState < Transition.End || move.NextState >= game.StateCount ? $"the unknown next state {move.NextState}"
-        : move.Probability is not (>= 0 and <= 1) ? Invariant($"the probability {move.Probability}, which is not from 0 to 1")
-        : null;
+    private static string? Fault(FeatureGame game, Transition move)
+    {
+        if ((uint)move.State >= game.StateCount)
+        {
+            return $"the unknown state {move.State}";
+        }
+
+        if ((uint)move.Row >= game.RowCount(move.State))
+        {
+            return $"the unknown row {move.Row}";
+        }
+
+        if ((uint)move.Column >= game.ColumnCount(move.State))
+        {
+            return $"the unknown column {move.Column}";
+        }
+
+        if (move.NextState < Transition.End || move.NextState >= game.StateCount)
+        {
+            return $"the unknown next state {move.NextState}";
+        }
+
+        if (move.Probability is not (>= 0 and <= 1))
+        {
+            return Invariant($"the probability {move.Probability}, which is not from 0 to 1");
+        }
+
+        return null;
+    }
 }

@@ -20,7 +20,10 @@ public sealed class Bootstrap
         Guard.Size((long)replicates * (report.Theta.Count + 1), Limits.MaxValues, "bootstrap values");
         if (report.Summary.Status != Status.Ok || !report.SampleSizeIsKnown)
         {
-            throw new ArgumentException("A bootstrap needs an identified fit to a sample of known size.", nameof(report));
+            throw new ArgumentException(
+                "A bootstrap needs an identified fit to a sample of known size.",
+                nameof(report)
+            );
         }
 
         (double[] thetas, FitSummary[] fits) = Refit(report, replicates, seed);
@@ -31,10 +34,23 @@ public sealed class Bootstrap
         // A replicate at either end of the range of tau is a real outcome, and leaving it out would narrow the interval.
         int[] kept = [.. Enumerable.Range(0, replicates).Where(i => fits[i].Status != Status.NotConverged)];
         double[] taus = [.. kept.Select(i => fits[i].Temperature).Order()];
-        double[][] weights = [.. Enumerable.Range(0, d).Select(k => kept.Where(i => double.IsFinite(fits[i].Temperature)).Select(i => thetas[(i * d) + k]).Order().ToArray())];
+        double[][] weights =
+        [
+            .. Enumerable
+                .Range(0, d)
+                .Select(k =>
+                    kept.Where(i => double.IsFinite(fits[i].Temperature))
+                        .Select(i => thetas[(i * d) + k])
+                        .Order()
+                        .ToArray()
+                ),
+        ];
         double z = SpecialFunctions.TwoSidedNormalQuantile(report.Level);
         StandardErrors = new(Deviation(taus), weights.Select(Deviation));
-        Intervals = new(Percentiles(taus, report.Summary.Temperature, z), weights.Select((sorted, k) => Percentiles(sorted, report.Theta[k], z)));
+        Intervals = new(
+            Percentiles(taus, report.Summary.Temperature, z),
+            weights.Select((sorted, k) => Percentiles(sorted, report.Theta[k], z))
+        );
     }
 
     /// <summary>How many samples were drawn.</summary>
@@ -52,13 +68,22 @@ public sealed class Bootstrap
     private static (double[] Thetas, FitSummary[] Fits) Refit(FitReport report, int replicates, long seed)
     {
         Model model = report.Estimator.Model;
-        Dynamics? dynamics = model.DescribesRewards && model.Transitions!.IsEstimated ? new(report.Estimator.Game, model.Transitions) : null;
+        Dynamics? dynamics =
+            model.DescribesRewards && model.Transitions!.IsEstimated
+                ? new(report.Estimator.Game, model.Transitions)
+                : null;
         Estimator estimator = report.Estimator.Twin(dynamics?.Redrawn);
-        (FeatureGame game, Sample sizes, Scale scale) = (estimator.Game, report.Best.Estimator.Sample, report.Fit.Scale);
-        NlsBatchEstimator? batch = estimator is NlsEstimator nls && !nls.Model.DescribesRewards ? new(game) { PseudoCount = nls.PseudoCount } : null;
+        FeatureGame game = estimator.Game;
+        Sample sizes = report.Best.Estimator.Sample;
+        Scale scale = report.Fit.Scale;
+        NlsBatchEstimator? batch =
+            estimator is NlsEstimator nls && !nls.Model.DescribesRewards
+                ? new(game) { PseudoCount = nls.PseudoCount }
+                : null;
         PlayCounts[] counts = [.. Enumerable.Range(0, batch is null ? 1 : Group).Select(_ => new PlayCounts(game))];
         int d = game.FeatureCount;
-        (double[] thetas, FitSummary[] fits) = (new double[replicates * d], new FitSummary[replicates]);
+        double[] thetas = new double[replicates * d];
+        FitSummary[] fits = new FitSummary[replicates];
         for (int first = 0; first < replicates; first += counts.Length)
         {
             int length = Math.Min(counts.Length, replicates - first);
@@ -68,8 +93,22 @@ public sealed class Bootstrap
                 counts[i].Clear();
                 for (int s = 0; s < game.StateCount; s++)
                 {
-                    Draw.AddChoices(ref random, WholePlays(sizes.Total(s, 0)), report.Equilibrium.Row(s), counts[i], s, player: 0);
-                    Draw.AddChoices(ref random, WholePlays(sizes.Total(s, 1)), report.Equilibrium.Column(s), counts[i], s, player: 1);
+                    Draw.AddChoices(
+                        ref random,
+                        WholePlays(sizes.Total(s, 0)),
+                        report.Equilibrium.Row(s),
+                        counts[i],
+                        s,
+                        player: 0
+                    );
+                    Draw.AddChoices(
+                        ref random,
+                        WholePlays(sizes.Total(s, 1)),
+                        report.Equilibrium.Column(s),
+                        counts[i],
+                        s,
+                        player: 1
+                    );
                 }
 
                 dynamics?.Redraw(ref random);
@@ -83,14 +122,20 @@ public sealed class Bootstrap
             }
             else
             {
-                batch.Fit(counts.AsSpan(0, length), scale, thetas.AsSpan(first * d, length * d), fits.AsSpan(first, length));
+                batch.Fit(
+                    counts.AsSpan(0, length),
+                    scale,
+                    thetas.AsSpan(first * d, length * d),
+                    fits.AsSpan(first, length)
+                );
             }
         }
 
         return (thetas, fits);
     }
 
-    private static double WholePlays(double total) => total == 0 ? 0 : Math.Clamp(Math.Round(total), 1, Limits.MaxSamples);
+    private static double WholePlays(double total) =>
+        total == 0 ? 0 : Math.Clamp(Math.Round(total), 1, Limits.MaxSamples);
 
     private static double Deviation(double[] sorted)
     {
@@ -110,7 +155,9 @@ public sealed class Bootstrap
             return Interval.Everything;
         }
 
-        double below = (sorted.Count(value => value < estimate) + (0.5 * sorted.Count(value => value == estimate)) + 0.5) / (sorted.Length + 1);
+        double below =
+            (sorted.Count(value => value < estimate) + (0.5 * sorted.Count(value => value == estimate)) + 0.5)
+            / (sorted.Length + 1);
         double bias = Math.CopySign(SpecialFunctions.TwoSidedNormalQuantile(Math.Abs((2 * below) - 1)), below - 0.5);
         double At(double score)
         {
@@ -136,7 +183,15 @@ public sealed class Bootstrap
                 StateLayout state = game.Shape.States[s];
                 for (int i = 0; i < state.Pairs; i++)
                 {
-                    Draw.AddMoves(ref random, WholePlays(estimate.Table.Seen[state.FirstPair + i]), estimate, s, i / state.Columns, i % state.Columns, _moves);
+                    Draw.AddMoves(
+                        ref random,
+                        WholePlays(estimate.Table.Seen[state.FirstPair + i]),
+                        estimate,
+                        s,
+                        i / state.Columns,
+                        i % state.Columns,
+                        _moves
+                    );
                 }
             }
 

@@ -8,8 +8,19 @@ public sealed unsafe class ConfidenceSet
     private readonly Scale _scale;
     private readonly int _count;
 
-    private ConfidenceSet(FitSnapshot fit, double threshold, Func<double[], double, double> statistic, Func<PerParameter<Interval>?> bounds) =>
-        (_scale, _count, Threshold, _statistic, _bounds) = (fit.Scale, fit.Beta.Length, threshold, statistic, new(bounds));
+    private ConfidenceSet(
+        FitSnapshot fit,
+        double threshold,
+        Func<double[], double, double> statistic,
+        Func<PerParameter<Interval>?> bounds
+    )
+    {
+        _scale = fit.Scale;
+        _count = fit.Beta.Length;
+        Threshold = threshold;
+        _statistic = statistic;
+        _bounds = new(bounds);
+    }
 
     /// <summary>The largest statistic that a member has: a chi-square quantile, or the paper's kappa.</summary>
     public double Threshold { get; }
@@ -27,7 +38,10 @@ public sealed unsafe class ConfidenceSet
         RequireSampleSize(report);
         FitSnapshot best = report.Best;
         var mle = (MleEstimator)best.Estimator;
-        double threshold = SpecialFunctions.ChiSquareQuantile(report.Level, Math.Clamp(mle.Sample.FreeFrequencies, 1, best.Beta.Length));
+        double threshold = SpecialFunctions.ChiSquareQuantile(
+            report.Level,
+            Math.Clamp(mle.Sample.FreeFrequencies, 1, best.Beta.Length)
+        );
         double Statistic(double[] theta, double temperature)
         {
             Climber climber = mle.Search.Climber;
@@ -35,7 +49,12 @@ public sealed unsafe class ConfidenceSet
             mle.Likelihood.Forget();
 
             // Past the radius the likelihood has reached its limit, and the solver would soon fail.
-            Rows.Scale<Vec64>(Math.Min(1, climber.Radius / climber.Length(climber.Point)), climber.Point, climber.Point, theta.Length);
+            Rows.Scale<Vec64>(
+                Math.Min(1, climber.Radius / climber.Length(climber.Point)),
+                climber.Point,
+                climber.Point,
+                theta.Length
+            );
             climber.Visit(mle.Likelihood);
             return Math.Max(0, 2 * (mle.LogLikelihood - climber.Value));
         }
@@ -52,12 +71,23 @@ public sealed unsafe class ConfidenceSet
     /// <param name="maxTemperature">The paper's tau_max, an upper bound on the true temperature.</param>
     /// <param name="leastProbability">The paper's xi, a lower bound on every equilibrium probability. By default, the least observed frequency.</param>
     /// <param name="featureBound">The paper's L, an upper bound on the length of a feature vector. By default, the longest.</param>
-    public static ConfidenceSet Paper(FitReport report, PlayCounts counts, double maxTemperature, double? leastProbability = null, double? featureBound = null)
+    public static ConfidenceSet Paper(
+        FitReport report,
+        PlayCounts counts,
+        double maxTemperature,
+        double? leastProbability = null,
+        double? featureBound = null
+    )
     {
         RequireSampleSize(report);
         Guard.Positive(maxTemperature);
         Guard.Positive(featureBound ?? 1, nameof(featureBound));
-        Guard.That(leastProbability is null or (> 0 and <= 1), leastProbability ?? 0, "above 0 and at most 1", nameof(leastProbability));
+        Guard.That(
+            leastProbability is null or (> 0 and <= 1),
+            leastProbability ?? 0,
+            "above 0 and at most 1",
+            nameof(leastProbability)
+        );
         Scale scale = report.Fit.Scale;
         if (scale.Kind != ScaleKind.Norm || report.Estimator.Model.DescribesRewards)
         {
@@ -68,8 +98,19 @@ public sealed unsafe class ConfidenceSet
         var nls = new NlsEstimator(game) { PseudoCount = (report.Estimator as NlsEstimator)?.PseudoCount ?? 0.5 };
         var fit = new FitSnapshot(nls, counts, scale);
         int[] states = [.. Enumerable.Range(0, game.StateCount).Where(nls.Sample.BothSeen)];
-        var constants = new PaperConstants(game, states, nls.Observed, nls.Sample.Total, 1 - report.Level, leastProbability, featureBound);
-        double kappa = states.Length == 0 ? double.PositiveInfinity : Math.Pow(((constants.CX * scale.Value) + (constants.CY * maxTemperature)) * constants.Epsilon, 2);
+        var constants = new PaperConstants(
+            game,
+            states,
+            nls.Observed,
+            nls.Sample.Total,
+            1 - report.Level,
+            leastProbability,
+            featureBound
+        );
+        double kappa =
+            states.Length == 0
+                ? double.PositiveInfinity
+                : Math.Pow(((constants.CX * scale.Value) + (constants.CY * maxTemperature)) * constants.Epsilon, 2);
         var residual = new PaperResidual(nls, states, scale.Value);
         return new(fit, kappa, residual.Statistic, () => residual.Bounds(fit, kappa));
     }
@@ -86,14 +127,18 @@ public sealed unsafe class ConfidenceSet
     /// <summary>Whether these parameters are in the set. They must also satisfy the scale, to 1 part in 10,000, which allows for rounded input.</summary>
     public bool Contains(ReadOnlySpan<double> theta, double temperature) =>
         Statistic(theta, temperature) <= Threshold
-        && Math.Abs((_scale.Kind == ScaleKind.Temperature ? temperature / _scale.Value : _scale.Lambda(theta)) - 1) <= 1e-4;
+        && Math.Abs((_scale.Kind == ScaleKind.Temperature ? temperature / _scale.Value : _scale.Lambda(theta)) - 1)
+            <= 1e-4;
 
     private static void RequireSampleSize(FitReport report)
     {
         ArgumentNullException.ThrowIfNull(report);
         if (!report.SampleSizeIsKnown)
         {
-            throw new ArgumentException("The counts are shares of a sample of unknown size, so there is no confidence set.", nameof(report));
+            throw new ArgumentException(
+                "The counts are shares of a sample of unknown size, so there is no confidence set.",
+                nameof(report)
+            );
         }
     }
 }

@@ -14,7 +14,13 @@ public sealed class FiniteSampleBounds
     /// <param name="playsPerState">N.</param>
     /// <param name="delta">The chance allowed for the bounds to fail.</param>
     /// <exception cref="InvalidOperationException">The temperature is too low for the equilibrium to be solved.</exception>
-    public FiniteSampleBounds(FeatureGame game, ReadOnlySpan<double> theta, double temperature, double playsPerState, double delta = 0.05)
+    public FiniteSampleBounds(
+        FeatureGame game,
+        ReadOnlySpan<double> theta,
+        double temperature,
+        double playsPerState,
+        double delta = 0.05
+    )
     {
         Guard.Positive(playsPerState);
         Guard.Level(delta);
@@ -22,19 +28,35 @@ public sealed class FiniteSampleBounds
         Policies equilibrium = SamplePlanner.Equilibrium(nls, theta, temperature);
         int[] states = [.. Enumerable.Range(0, game.StateCount)];
         var constants = new PaperConstants(game, states, equilibrium, (_, _) => playsPerState, delta, null, null);
-        SymmetricMatrix inverse = NlsPrecision.Gram(PaperConstants.Triangle(nls.Regression, equilibrium, states)).Inverse();
+        SymmetricMatrix inverse = NlsPrecision
+            .Gram(PaperConstants.Triangle(nls.Regression, equilibrium, states))
+            .Inverse();
         double[] units = game.Table.ScaleSpan.ToArray();
-        double norm = VecMath.Norm(theta), largest = new SymmetricMatrix(units.Length, (i, j) => inverse[i, j] * units[i] * units[j]).LargestEigenvalue();
+        double norm = VecMath.Norm(theta);
+        double largest = new SymmetricMatrix(units.Length, (i, j) =>
+            inverse[i, j] * units[i] * units[j]
+        ).LargestEigenvalue();
         SmallestSingularValue = nls.Regression.NullSpace.Dimension > 0 ? 0 : 1 / Math.Sqrt(largest);
-        (FeatureBound, LeastProbability, PolicyError, CX, CY) = (constants.L, constants.Xi, constants.Epsilon, constants.CX, constants.CY);
+        FeatureBound = constants.L;
+        LeastProbability = constants.Xi;
+        PolicyError = constants.Epsilon;
+        CX = constants.CX;
+        CY = constants.CY;
         CLeastSquares = 2 * ((CX * norm / temperature) + CY) / SmallestSingularValue;
         CTheta = 4 * temperature * CLeastSquares;
         CTau = 2 * temperature * temperature * CLeastSquares / norm;
 
         // Each of the proof's three conditions bounds an error that falls as 1 / sqrt(N).
-        double shortfall = SmallestSingularValue == 0 ? double.PositiveInfinity : Math.Max(
-            2 * constants.LargestPlayerError / LeastProbability,
-            Math.Max(2 * CX * PolicyError / SmallestSingularValue, 2 * CLeastSquares * PolicyError * temperature / norm));
+        double shortfall =
+            SmallestSingularValue == 0
+                ? double.PositiveInfinity
+                : Math.Max(
+                    2 * constants.LargestPlayerError / LeastProbability,
+                    Math.Max(
+                        2 * CX * PolicyError / SmallestSingularValue,
+                        2 * CLeastSquares * PolicyError * temperature / norm
+                    )
+                );
         PlaysNeeded = Math.Floor(playsPerState * shortfall * shortfall) + 1;
         Applies = shortfall < 1;
     }

@@ -20,7 +20,8 @@ public readonly record struct GoodnessOfFit
 /// </summary>
 public sealed class FitReport
 {
-    private readonly FitSnapshot _fit, _best;
+    private readonly FitSnapshot _fit;
+    private readonly FitSnapshot _best;
 
     /// <summary>Fits the counts and works out the uncertainty.</summary>
     /// <param name="estimator">Gives the method and the model. It is left as it was.</param>
@@ -44,10 +45,18 @@ public sealed class FitReport
         UniformLogLikelihood = sample.UniformLogLikelihood();
         SampleSizeIsKnown = sample.SizeIsKnown;
         ChoiceCount = sample.Size;
-        double statistic = Math.Max(0, 2 * (sample.SaturatedLogLikelihood<Vec64>() - ((MleEstimator)_best.Estimator).LogLikelihood));
+        double statistic = Math.Max(
+            0,
+            2 * (sample.SaturatedLogLikelihood<Vec64>() - ((MleEstimator)_best.Estimator).LogLikelihood)
+        );
         int freedom = Math.Max(0, sample.FreeFrequencies - _best.Summary.Rank);
         bool testable = freedom > 0 && SampleSizeIsKnown && _best.Summary.Status != Status.NotConverged;
-        GoodnessOfFit = new() { Statistic = statistic, DegreesOfFreedom = freedom, P = testable ? SpecialFunctions.ChiSquareTail(statistic, freedom) : null };
+        GoodnessOfFit = new()
+        {
+            Statistic = statistic,
+            DegreesOfFreedom = freedom,
+            P = testable ? SpecialFunctions.ChiSquareTail(statistic, freedom) : null,
+        };
         if (SampleSizeIsKnown && Summary.Status != Status.NotConverged)
         {
             StandardErrors = _fit.StandardErrors();
@@ -123,8 +132,10 @@ public sealed class FitReport
 
         // Each climb starts where its neighbour on the side of the fit ended, and so stays on the ridge.
         LevelSet level = _best.Level(_ => 0);
-        double[] taus = temperatures.ToArray(), profile = new double[taus.Length];
-        double fitted = _best.Summary.Temperature, shift = ((MleEstimator)_best.Estimator).LogLikelihood - level.Top;
+        double[] taus = temperatures.ToArray();
+        double[] profile = new double[taus.Length];
+        double fitted = _best.Summary.Temperature;
+        double shift = ((MleEstimator)_best.Estimator).LogLikelihood - level.Top;
         foreach (IGrouping<bool, int> side in Enumerable.Range(0, taus.Length).GroupBy(i => taus[i] < fitted))
         {
             double[] point = [.. _best.ScaledBeta];

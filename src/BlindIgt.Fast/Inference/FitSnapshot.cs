@@ -16,14 +16,17 @@ internal sealed unsafe class FitSnapshot
     /// <summary>Fits, with an estimator that is left to this snapshot.</summary>
     public FitSnapshot(Estimator estimator, PlayCounts counts, Scale scale)
     {
-        (_model, Scale, Estimator) = (estimator.Model, scale, estimator);
+        _model = estimator.Model;
+        Scale = scale;
+        Estimator = estimator;
         (Summary, Theta) = estimator.Fit(counts, scale);
         Beta = estimator.Beta.ToArray();
         Units = _model.Table.ScaleSpan.ToArray();
         ScaledBeta = [.. Beta.Zip(Units, (b, unit) => b / unit)];
         if (estimator is MleEstimator mle)
         {
-            (_likelihood, _top) = (mle.Likelihood, mle.LogLikelihood);
+            _likelihood = mle.Likelihood;
+            _top = mle.LogLikelihood;
             Climber climber = mle.Search.Climber;
             ScaledBeta.CopyTo(new Span<double>(climber.Point, Beta.Length));
             bool solved = climber.Visit(mle.Likelihood);
@@ -53,7 +56,12 @@ internal sealed unsafe class FitSnapshot
     public PerParameter<Interval> Identified()
     {
         PerParameter<Interval> ranges = IdentifiedSet.Ranges(Beta, Estimator.NullSpace, Scale);
-        return Summary.Status == Status.NashLimit && Scale.Kind != ScaleKind.Temperature ? new(new(0, 0), ranges.Weights) : ranges;
+        if (Summary.Status == Status.NashLimit && Scale.Kind != ScaleKind.Temperature)
+        {
+            return new(new(0, 0), ranges.Weights);
+        }
+
+        return ranges;
     }
 
     public PerParameter<double> StandardErrors()
@@ -65,7 +73,12 @@ internal sealed unsafe class FitSnapshot
         }
 
         // At the limit the length of beta has no estimate, so neither has anything that depends on it.
-        return Scale.Kind == ScaleKind.Temperature ? new(0, Beta.Select(_ => double.PositiveInfinity)) : new(double.PositiveInfinity, errors.Weights);
+        if (Scale.Kind == ScaleKind.Temperature)
+        {
+            return new(0, Beta.Select(_ => double.PositiveInfinity));
+        }
+
+        return new(double.PositiveInfinity, errors.Weights);
     }
 
     /// <summary>The ranges over the points within <paramref name="depth"/> standard errors of the fit.</summary>
@@ -73,26 +86,43 @@ internal sealed unsafe class FitSnapshot
     /// <param name="correctLength">Whether to allow for noise making beta look longer than it is.</param>
     public PerParameter<Interval> Ranges(double depth, bool correctLength)
     {
-        PerParameter<Interval> ranges = Beta.Length > MostProfiledFeatures
-            ? DeltaMethod.WaldIntervals(Beta, Scale, StandardErrors(), depth)
-            : Level(correctLength ? LengthShift(depth) : _ => 0).Ranges(depth);
+        PerParameter<Interval> ranges =
+            Beta.Length > MostProfiledFeatures
+                ? DeltaMethod.WaldIntervals(Beta, Scale, StandardErrors(), depth)
+                : Level(correctLength ? LengthShift(depth) : _ => 0).Ranges(depth);
         return Estimator.NullSpace.Dimension > 0 ? ranges.Zip(Identified(), (a, b) => a.Hull(b)) : ranges;
     }
 
     public LevelSet Level(Func<double, double> lengthShift)
     {
-        bool quadratic = _likelihood is null
-            || (Summary.Status == Status.Ok && Math.Sqrt(Covariance.Trace) < QuadraticBelow * VecMath.Norm(ScaledBeta) && Estimator.Game.StateCount > 100);
+        bool quadratic =
+            _likelihood is null
+            || (
+                Summary.Status == Status.Ok
+                && Math.Sqrt(Covariance.Trace) < QuadraticBelow * VecMath.Norm(ScaledBeta)
+                && Estimator.Game.StateCount > 100
+            );
         double[] centre = [.. ScaledBeta];
         if (Scale.Lambda(Beta) < 0)
         {
             // NLS ran against the fixed weight. The nearest allowed point has that coordinate at 0.
             int f = Scale.Feature;
-            centre = [.. centre.Select((x, k) => k == f ? 0 : x - (Covariance[f, f] > 0 ? Covariance[k, f] / Covariance[f, f] * ScaledBeta[f] : 0))];
+            centre =
+            [
+                .. centre.Select(
+                    (x, k) =>
+                        k == f
+                            ? 0
+                            : x - (Covariance[f, f] > 0 ? Covariance[k, f] / Covariance[f, f] * ScaledBeta[f] : 0)
+                ),
+            ];
         }
 
         double top = quadratic ? -0.5 * Precision.Form([.. centre.Zip(ScaledBeta, (a, b) => a - b)]) : _top;
-        return new(quadratic ? new QuadraticObjective(ScaledBeta, Precision) : _likelihood!, _model, Scale, centre, top) { LengthShift = lengthShift };
+        return new(quadratic ? new QuadraticObjective(ScaledBeta, Precision) : _likelihood!, _model, Scale, centre, top)
+        {
+            LengthShift = lengthShift,
+        };
     }
 
     // Noise across beta's direction adds to its length, by about (variance across) / (2 length). This is that bias in
@@ -107,6 +137,7 @@ internal sealed unsafe class FitSnapshot
 
         double along = DeltaMethod.Spread([.. Beta.Select(b => b / length)], Covariance, Units) / length;
         double total = Units.Select((unit, k) => Covariance[k, k] * (unit / length) * (unit / length)).Sum();
-        return other => along > 0 ? Math.Clamp((total - (along * along)) / (along * (1 + (other / length))), 0, depth / 2) : 0;
+        return other =>
+            along > 0 ? Math.Clamp((total - (along * along)) / (along * (1 + (other / length))), 0, depth / 2) : 0;
     }
 }

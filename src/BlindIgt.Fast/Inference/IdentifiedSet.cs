@@ -6,12 +6,16 @@ internal static class IdentifiedSet
     // A squared cosine below this is a right angle.
     private const double Orthogonal = 1e-14;
 
-    public static PerParameter<Interval> Ranges(double[] beta, Subspace free, Scale scale) => scale.Kind switch
-    {
-        ScaleKind.Norm => UnderNorm(beta, free, scale.Value),
-        ScaleKind.FixedWeight => UnderFixedWeight(beta, free, scale),
-        _ => new(new(scale.Value, scale.Value), beta.Select((b, k) => free.Projector(k, k) > Orthogonal ? Interval.Everything : Point(b * scale.Value))),
-    };
+    public static PerParameter<Interval> Ranges(double[] beta, Subspace free, Scale scale) =>
+        scale.Kind switch
+        {
+            ScaleKind.Norm => UnderNorm(beta, free, scale.Value),
+            ScaleKind.FixedWeight => UnderFixedWeight(beta, free, scale),
+            _ => new(
+                new(scale.Value, scale.Value),
+                beta.Select((b, k) => free.Projector(k, k) > Orthogonal ? Interval.Everything : Point(b * scale.Value))
+            ),
+        };
 
     private static Interval Point(double value) => new(value, value);
 
@@ -23,15 +27,29 @@ internal static class IdentifiedSet
         double length = VecMath.Norm(shortest);
         if (length <= 1e-12 * VecMath.Norm(beta))
         {
-            return new(free.Dimension > 0 ? Interval.Positive : Point(double.PositiveInfinity), beta.Select((_, k) =>
-                Interval.Between(-norm * Reach(k), norm * Reach(k))));
+            return new(
+                free.Dimension > 0 ? Interval.Positive : Point(double.PositiveInfinity),
+                beta.Select((_, k) => Interval.Between(-norm * Reach(k), norm * Reach(k)))
+            );
         }
 
-        return new(new(free.Dimension > 0 ? 0 : norm / length, norm / length), shortest.Select((b, k) =>
-        {
-            double along = b / length, across = Math.Sqrt(free.Projector(k, k)), peak = Math.CopySign(double.Hypot(along, across), along);
-            return free.Dimension == 0 ? Point(norm * along) : Interval.Between(norm * peak, -norm * Math.CopySign(across, along));
-        }));
+        return new(
+            new(free.Dimension > 0 ? 0 : norm / length, norm / length),
+            shortest.Select(
+                (b, k) =>
+                {
+                    double along = b / length;
+                    double across = Math.Sqrt(free.Projector(k, k));
+                    double peak = Math.CopySign(double.Hypot(along, across), along);
+                    if (free.Dimension == 0)
+                    {
+                        return Point(norm * along);
+                    }
+
+                    return Interval.Between(norm * peak, -norm * Math.CopySign(across, along));
+                }
+            )
+        );
 
         double Reach(int k) => free.Dimension > 0 ? Math.Sqrt(free.Projector(k, k)) : 1;
     }
@@ -39,23 +57,37 @@ internal static class IdentifiedSet
     private static PerParameter<Interval> UnderFixedWeight(double[] beta, Subspace free, Scale scale)
     {
         int f = scale.Feature;
-        double freedom = free.Projector(f, f), lambda = scale.Lambda(beta);
+        double freedom = free.Projector(f, f);
+        double lambda = scale.Lambda(beta);
         Interval Weight(int k)
         {
             // Where beta_k moves in step with beta_f, their ratio is slope + rest / beta_f, which covers a half-line.
-            double slope = freedom > Orthogonal ? free.Projector(k, f) / freedom : 0, rest = beta[k] - (slope * beta[f]);
-            if (free.Projector(k, k) - (slope * slope * freedom) > Orthogonal || (freedom <= Orthogonal && !(lambda > 0)))
+            double slope = freedom > Orthogonal ? free.Projector(k, f) / freedom : 0;
+            double rest = beta[k] - (slope * beta[f]);
+            if (
+                free.Projector(k, k) - (slope * slope * freedom) > Orthogonal
+                || (freedom <= Orthogonal && !(lambda > 0))
+            )
             {
                 return Interval.Everything;
             }
 
-            return freedom <= Orthogonal ? Point(beta[k] / lambda)
-                : Math.Abs(rest) <= 1e-12 * VecMath.Norm(beta) ? Point(slope * scale.Value)
-                : Interval.Between(slope * scale.Value, Math.CopySign(double.PositiveInfinity, rest));
+            if (freedom <= Orthogonal)
+            {
+                return Point(beta[k] / lambda);
+            }
+
+            if (Math.Abs(rest) <= 1e-12 * VecMath.Norm(beta))
+            {
+                return Point(slope * scale.Value);
+            }
+
+            return Interval.Between(slope * scale.Value, Math.CopySign(double.PositiveInfinity, rest));
         }
 
         return new(
             freedom > Orthogonal ? Interval.Positive : Point(lambda > 0 ? 1 / lambda : double.PositiveInfinity),
-            beta.Select((_, k) => k == f ? Point(scale.Value) : Weight(k)));
+            beta.Select((_, k) => k == f ? Point(scale.Value) : Weight(k))
+        );
     }
 }

@@ -21,7 +21,11 @@ public readonly record struct Interval(double Lower, double Upper)
 /// <typeparam name="T">The kind of value.</typeparam>
 public sealed class PerParameter<T>
 {
-    internal PerParameter(T temperature, IEnumerable<T> weights) => (Temperature, Weights) = (temperature, [.. weights]);
+    internal PerParameter(T temperature, IEnumerable<T> weights)
+    {
+        Temperature = temperature;
+        Weights = [.. weights];
+    }
 
     /// <summary>The value for tau.</summary>
     public T Temperature { get; }
@@ -29,5 +33,6 @@ public sealed class PerParameter<T>
     /// <summary>The value for each weight, in the order of the features.</summary>
     public IReadOnlyList<T> Weights { get; }
 
-    internal PerParameter<T> Zip(PerParameter<T> other, Func<T, T, T> join) => new(join(Temperature, other.Temperature), Weights.Zip(other.Weights, join));
+    internal PerParameter<T> Zip(PerParameter<T> other, Func<T, T, T> join) =>
+        new(join(Temperature, other.Temperature), Weights.Zip(other.Weights, join));
 }

@@ -9,20 +9,31 @@ internal static unsafe class NlsPrecision
     /// <summary>X'X for the triangle of a system that was just solved.</summary>
     public static SymmetricMatrix Gram(StreamingQr triangle)
     {
-        double[][] columns = [.. Enumerable.Range(0, triangle.Columns).Select(j => Enumerable.Range(0, triangle.Columns).Select(i => triangle.R(i, j)).ToArray())];
-        return new(triangle.Columns, (i, j) => System.Numerics.Tensors.TensorPrimitives.Dot<double>(columns[i], columns[j]));
+        double[][] columns =
+        [
+            .. Enumerable
+                .Range(0, triangle.Columns)
+                .Select(j => Enumerable.Range(0, triangle.Columns).Select(i => triangle.R(i, j)).ToArray()),
+        ];
+        return new(triangle.Columns, (i, j) =>
+            System.Numerics.Tensors.TensorPrimitives.Dot<double>(columns[i], columns[j])
+        );
     }
 
     public static SymmetricMatrix Of(NlsEstimator fitted, PlayCounts counts, double[] scaledBeta)
     {
-        (Model model, Policies observed, LogRatioSystem system) = (fitted.Model, fitted.Observed, fitted.Regression);
+        Model model = fitted.Model;
+        Policies observed = fitted.Observed;
+        LogRatioSystem system = fitted.Regression;
         int d = model.Table.Count;
         fitted.Sample.Load<Vec64>(counts, bothPlayersOnly: true);
         model.Linearise(observed);
         var gram = new SymmetricMatrix(d, (_, _) => 0);
         var meat = new SymmetricMatrix(d, (_, _) => 0);
         var arena = new Arena();
-        double* beta = arena.Take(model.Table.Width), loads = arena.Take((long)model.Shape.MostSlots * d), effects = arena.Take((long)model.Shape.MostSlots * d);
+        double* beta = arena.Take(model.Table.Width);
+        double* loads = arena.Take((long)model.Shape.MostSlots * d);
+        double* effects = arena.Take((long)model.Shape.MostSlots * d);
         scaledBeta.CopyTo(new Span<double>(beta, d));
         for (int s = 0; s < model.Shape.States.Length; s++)
         {
@@ -38,21 +49,40 @@ internal static unsafe class NlsPrecision
             for (int player = 0; player < 2; player++)
             {
                 nint slot = state.SlotOf(player) - state.Slot;
-                FillLoads(system.Means + (slot * system.Width), system.Width, state.ActionsOf(player), player == 0 ? 1 : -1, loads + (slot * d), gram);
+                FillLoads(
+                    system.Means + (slot * system.Width),
+                    system.Width,
+                    state.ActionsOf(player),
+                    player == 0 ? 1 : -1,
+                    loads + (slot * d),
+                    gram
+                );
             }
 
             StageGame game = model.Engine.Game;
             for (int player = 0; player < 2; player++)
             {
                 // An action's frequency moves its own log-ratio by 1 / p, and the other player's gains by its payoffs.
-                nint own = state.SlotOf(player) - state.Slot, other = state.SlotOf(1 - player) - state.Slot, actions = state.ActionsOf(player);
+                nint own = state.SlotOf(player) - state.Slot;
+                nint other = state.SlotOf(1 - player) - state.Slot;
+                nint actions = state.ActionsOf(player);
                 for (nint a = 0; a < actions; a++)
                 {
                     Rows.Scale<Vec64>(-1 / frequencies[own + a], loads + ((own + a) * d), effects + (a * d), d);
                 }
 
-                (nint stride, nint others) = (player == 0 ? game.PaddedColumns : game.PaddedRows, state.ActionsOf(1 - player));
-                Rows.AddProduct<Vec64>(player == 0 ? game.ColumnGains : game.RowGains, stride, 1, loads + (other * d), others, effects, actions, d);
+                nint stride = player == 0 ? game.PaddedColumns : game.PaddedRows;
+                nint others = state.ActionsOf(1 - player);
+                Rows.AddProduct<Vec64>(
+                    player == 0 ? game.ColumnGains : game.RowGains,
+                    stride,
+                    1,
+                    loads + (other * d),
+                    others,
+                    effects,
+                    actions,
+                    d
+                );
                 Rows.Centre<Vec64>(frequencies + own, actions, effects, d);
                 for (nint a = 0; a < actions; a++)
                 {
@@ -66,7 +96,14 @@ internal static unsafe class NlsPrecision
     }
 
     // An action's load is its row of X. The first action is in every row, negated.
-    private static void FillLoads(double* means, nint width, nint actions, double sign, double* loads, SymmetricMatrix gram)
+    private static void FillLoads(
+        double* means,
+        nint width,
+        nint actions,
+        double sign,
+        double* loads,
+        SymmetricMatrix gram
+    )
     {
         int d = gram.Size;
         Rows.Fill<Vec64>(0, loads, d);

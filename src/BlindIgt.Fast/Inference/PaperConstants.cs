@@ -6,14 +6,29 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class PaperConstants
 {
-    public PaperConstants(FeatureGame game, int[] states, Policies policies, Func<int, int, double> plays, double delta, double? xi, double? featureBound)
+    public PaperConstants(
+        FeatureGame game,
+        int[] states,
+        Policies policies,
+        Func<int, int, double> plays,
+        double delta,
+        double? xi,
+        double? featureBound
+    )
     {
-        double actions = 0, least = 1, longest = 0;
+        double actions = 0,
+            least = 1,
+            longest = 0;
         double[] features = new double[game.FeatureCount];
         foreach (int s in states)
         {
             StateLayout state = game.Shape.States[s];
-            double Error(int player) => Math.Sqrt(2 * (((state.ActionsOf(player) + 1) * Math.Log(2)) + Math.Log(states.Length / delta)) / plays(s, player));
+            double Error(int player) =>
+                Math.Sqrt(
+                    2
+                        * (((state.ActionsOf(player) + 1) * Math.Log(2)) + Math.Log(states.Length / delta))
+                        / plays(s, player)
+                );
             Epsilon = Math.Max(Epsilon, Error(0) + Error(1));
             LargestPlayerError = Math.Max(LargestPlayerError, Math.Max(Error(0), Error(1)));
             actions += state.Rows + state.Columns;
@@ -29,8 +44,10 @@ internal sealed unsafe class PaperConstants
             }
         }
 
-        (L, Xi) = (featureBound ?? longest, xi ?? least);
-        (CX, CY) = (2 * L * Math.Sqrt(actions), Math.Sqrt(8 * actions) / Xi);
+        L = featureBound ?? longest;
+        Xi = xi ?? least;
+        CX = 2 * L * Math.Sqrt(actions);
+        CY = Math.Sqrt(8 * actions) / Xi;
     }
 
     public double L { get; }

@@ -5,23 +5,35 @@ internal sealed unsafe class PaperResidual : Objective
 {
     private readonly Model _model;
     private readonly SymmetricMatrix _gram;
-    private readonly double[] _units, _target;
+    private readonly double[] _units;
+    private readonly double[] _target;
     private readonly double[][] _triangle;
-    private readonly double _norm, _unexplained;
+    private readonly double _norm;
+    private readonly double _unexplained;
 
     public PaperResidual(NlsEstimator fitted, int[] states, double norm)
     {
-        (_model, _norm, _units) = (fitted.Model, norm, fitted.Model.Table.ScaleSpan.ToArray());
+        _model = fitted.Model;
+        _norm = norm;
+        _units = fitted.Model.Table.ScaleSpan.ToArray();
         StreamingQr qr = PaperConstants.Triangle(fitted.Regression, fitted.Observed, states);
-        _triangle = [.. Enumerable.Range(0, qr.Columns).Select(i => Enumerable.Range(0, qr.Columns).Select(j => qr.R(i, j)).ToArray())];
+        _triangle =
+        [
+            .. Enumerable
+                .Range(0, qr.Columns)
+                .Select(i => Enumerable.Range(0, qr.Columns).Select(j => qr.R(i, j)).ToArray()),
+        ];
         _target = [.. Enumerable.Range(0, qr.Columns).Select(i => qr.R(i, qr.Columns))];
-        (_gram, _unexplained) = (NlsPrecision.Gram(qr), qr.SquaredResidual);
+        _gram = NlsPrecision.Gram(qr);
+        _unexplained = qr.SquaredResidual;
     }
 
-    public override double Weight => _norm * _norm * (1e-300 + _units.Select((unit, k) => _gram[k, k] / unit / unit).Sum());
+    public override double Weight =>
+        _norm * _norm * (1e-300 + _units.Select((unit, k) => _gram[k, k] / unit / unit).Sum());
 
     public double Statistic(double[] theta, double temperature) =>
-        Misses([.. theta.Zip(_units, (weight, unit) => weight / unit)], temperature).Sum(miss => miss * miss) + (temperature * temperature * _unexplained);
+        Misses([.. theta.Zip(_units, (weight, unit) => weight / unit)], temperature).Sum(miss => miss * miss)
+        + (temperature * temperature * _unexplained);
 
     public PerParameter<Interval>? Bounds(FitSnapshot fit, double kappa)
     {
@@ -43,16 +55,25 @@ internal sealed unsafe class PaperResidual : Objective
             return null;
         }
 
-        PerParameter<Interval> ranges = new LevelSet(this, _model, fit.Scale, centre, climber.Value).Ranges(Math.Sqrt(2 * (climber.Value + kappa)));
+        PerParameter<Interval> ranges = new LevelSet(this, _model, fit.Scale, centre, climber.Value).Ranges(
+            Math.Sqrt(2 * (climber.Value + kappa))
+        );
 
         // As tau goes to 0 the statistic is |X theta|^2, which is at most the weight: then every theta is in.
-        return Weight <= kappa ? new(ranges.Temperature with { Lower = 0 }, _units.Select(_ => new Interval(-_norm, _norm))) : ranges;
+        if (Weight <= kappa)
+        {
+            return new(ranges.Temperature with { Lower = 0 }, _units.Select(_ => new Interval(-_norm, _norm)));
+        }
+
+        return ranges;
     }
 
     public override double Evaluate(double* point, double* gradient, double* curvature)
     {
-        double[] scaled = new Span<double>(point, _units.Length).ToArray(), misses = Misses(scaled, 1);
-        double length = Math.Max(VecMath.Norm([.. scaled.Zip(_units, (x, unit) => x * unit)]), 1e-100), tau = _norm / length;
+        double[] scaled = new Span<double>(point, _units.Length).ToArray();
+        double[] misses = Misses(scaled, 1);
+        double length = Math.Max(VecMath.Norm([.. scaled.Zip(_units, (x, unit) => x * unit)]), 1e-100);
+        double tau = _norm / length;
         double squares = misses.Sum(miss => miss * miss) + _unexplained;
         for (int j = 0; j < scaled.Length; j++)
         {
@@ -68,5 +89,10 @@ internal sealed unsafe class PaperResidual : Objective
     }
 
     private double[] Misses(double[] scaledTheta, double temperature) =>
-        [.. _triangle.Select((row, i) => System.Numerics.Tensors.TensorPrimitives.Dot<double>(row, scaledTheta) - (temperature * _target[i]))];
+        [
+            .. _triangle.Select(
+                (row, i) =>
+                    System.Numerics.Tensors.TensorPrimitives.Dot<double>(row, scaledTheta) - (temperature * _target[i])
+            ),
+        ];
 }

@@ -28,14 +28,18 @@ public sealed unsafe class SamplePlanner
 
         // Fitting the equilibrium itself returns the assumed parameters, with the covariance of a single play.
         var fit = new FitSnapshot(own, counts, scale);
-        (_errorsOfOnePlay, _temperature) = (fit.StandardErrors(), temperature);
+        _errorsOfOnePlay = fit.StandardErrors();
+        _temperature = temperature;
     }
 
     /// <summary>The standard errors to expect. That of a parameter which the game does not identify is infinite.</summary>
     public PerParameter<double> StandardErrors(double plays)
     {
         Guard.Positive(plays);
-        return new(_errorsOfOnePlay.Temperature / Math.Sqrt(plays), _errorsOfOnePlay.Weights.Select(error => error / Math.Sqrt(plays)));
+        return new(
+            _errorsOfOnePlay.Temperature / Math.Sqrt(plays),
+            _errorsOfOnePlay.Weights.Select(error => error / Math.Sqrt(plays))
+        );
     }
 
     /// <summary>The root mean square of theta's Euclidean error.</summary>
@@ -55,7 +59,14 @@ public sealed unsafe class SamplePlanner
     {
         Guard.Positive(relativeError);
         Guard.Level(level);
-        return Math.Ceiling(Math.Pow(SpecialFunctions.TwoSidedNormalQuantile(level) * _errorsOfOnePlay.Temperature / (_temperature * relativeError), 2));
+        return Math.Ceiling(
+            Math.Pow(
+                SpecialFunctions.TwoSidedNormalQuantile(level)
+                    * _errorsOfOnePlay.Temperature
+                    / (_temperature * relativeError),
+                2
+            )
+        );
     }
 
     internal static Policies Equilibrium(Estimator estimator, ReadOnlySpan<double> theta, double temperature)
@@ -68,6 +79,13 @@ public sealed unsafe class SamplePlanner
         var equilibrium = new Policies(estimator.Game.Shape);
         bool solved = estimator.Model.SolveAll(beta, equilibrium);
         GC.KeepAlive(estimator);
-        return solved ? equilibrium : throw new InvalidOperationException(FormattableString.Invariant($"The equilibrium at temperature {temperature} did not converge."));
+        if (!solved)
+        {
+            throw new InvalidOperationException(
+                FormattableString.Invariant($"The equilibrium at temperature {temperature} did not converge.")
+            );
+        }
+
+        return equilibrium;
     }
 }

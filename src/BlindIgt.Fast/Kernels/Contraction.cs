@@ -11,7 +11,14 @@ internal static unsafe class Contraction
     /// features hold finite junk. The tensor is read once.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Both<V>(in Tensor tensor, double* rowWeights, double* columnWeights, double* rowMeans, double* columnMeans, nint width)
+    public static void Both<V>(
+        in Tensor tensor,
+        double* rowWeights,
+        double* columnWeights,
+        double* rowMeans,
+        double* columnMeans,
+        nint width
+    )
         where V : unmanaged, IVec<V>
     {
         // A band's sums must stay in registers. AVX-512 has 32 of them. With 16, fewer rows leave room to read
@@ -36,14 +43,20 @@ internal static unsafe class Contraction
 
     /// <summary>Writes T[a, b] . weights + offset for every cell. The weights are padded with zeros to <paramref name="width"/>.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Weigh<V>(in Tensor tensor, double* weights, nint width, double offset, double* destination) where V : unmanaged, IVec<V>
+    public static void Weigh<V>(in Tensor tensor, double* weights, nint width, double offset, double* destination)
+        where V : unmanaged, IVec<V>
     {
-        nint stride = tensor.CellStride, left = tensor.Rows * tensor.Columns;
+        nint stride = tensor.CellStride;
+        nint left = tensor.Rows * tensor.Columns;
         double* cell = tensor.Values;
         tensor.PrefetchNext();
         if (width == V.Count)
         {
-            for (V weight = V.Load(weights); left >= V.Count; left -= V.Count, cell += V.Count * stride, destination += V.Count)
+            for (
+                V weight = V.Load(weights);
+                left >= V.Count;
+                left -= V.Count, cell += V.Count * stride, destination += V.Count
+            )
             {
                 (V.Dots(cell, stride, weight) + offset).Store(destination);
             }

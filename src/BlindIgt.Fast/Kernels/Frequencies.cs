@@ -11,10 +11,18 @@ internal static unsafe class Frequencies
     /// <paramref name="pseudoCount"/> to all and sets <paramref name="smoothed"/>. Returns false if all are zero.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public static bool FromCounts<V>(double* counts, nint length, double pseudoCount, double* frequencies, double* logs, ref bool smoothed)
+    public static bool FromCounts<V>(
+        double* counts,
+        nint length,
+        double pseudoCount,
+        double* frequencies,
+        double* logs,
+        ref bool smoothed
+    )
         where V : unmanaged, IVec<V>
     {
-        V sum = default, least = double.MaxValue;
+        V sum = default;
+        V least = double.MaxValue;
         for (nint i = 0; i < length; i += V.Count)
         {
             V count = V.Load(counts + i);
@@ -22,7 +30,8 @@ internal static unsafe class Frequencies
             least = V.Min(least, V.Select(VecMath.FirstLanes<V>(length - i), count, double.MaxValue));
         }
 
-        double total = V.Sum(sum), added = 0;
+        double total = V.Sum(sum);
+        double added = 0;
         if (!(total > Negligible))
         {
             return false;

@@ -4,7 +4,8 @@ namespace BlindIgt.Fast;
 /// A vector of doubles of one hardware width. Kernels are written once against this interface, and the compiler
 /// specialises them for each width. Comparisons give a mask: all bits set in the lanes where they hold.
 /// </summary>
-internal unsafe interface IVec<V> where V : unmanaged, IVec<V>
+internal unsafe interface IVec<V>
+    where V : unmanaged, IVec<V>
 {
     static abstract int Count { get; }
 
@@ -12,11 +13,17 @@ internal unsafe interface IVec<V> where V : unmanaged, IVec<V>
     static abstract V Indices { get; }
 
     static abstract implicit operator V(double value);
+
     static abstract V operator +(V a, V b);
+
     static abstract V operator -(V a, V b);
+
     static abstract V operator *(V a, V b);
+
     static abstract V operator /(V a, V b);
+
     static abstract V operator &(V a, V b);
+
     static abstract V operator |(V a, V b);
 
     static abstract V Load(double* source);

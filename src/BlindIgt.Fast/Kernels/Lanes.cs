@@ -4,7 +4,8 @@ namespace BlindIgt.Fast;
 internal static unsafe class Lanes
 {
     [MethodImpl(AggressiveInlining)]
-    public static double Get<V>(V vector, int lane) where V : unmanaged, IVec<V> => ((double*)&vector)[lane];
+    public static double Get<V>(V vector, int lane)
+        where V : unmanaged, IVec<V> => ((double*)&vector)[lane];
 
     /// <summary>Copies one lane out, starting at its first element.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -18,7 +19,8 @@ internal static unsafe class Lanes
 
     /// <summary>Puts <paramref name="length"/> values from each source into its lane. It reads nothing past them.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Interleave<V>(double** sources, nint length, V* destination) where V : unmanaged, IVec<V>
+    public static void Interleave<V>(double** sources, nint length, V* destination)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0; length >= V.Count && i < length; i += V.Count)
         {
@@ -35,11 +37,16 @@ internal static unsafe class Lanes
 
     /// <summary>y = factor A x in every lane, where A[i, j] is <c>a[i * aRow + j * aTerm]</c>.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Multiply<V>(V* a, nint aRow, nint aTerm, V* x, nint terms, V* y, nint count, V factor) where V : unmanaged, IVec<V>
+    public static void Multiply<V>(V* a, nint aRow, nint aTerm, V* x, nint terms, V* y, nint count, V factor)
+        where V : unmanaged, IVec<V>
     {
         for (; count >= 5; count -= 5, a += 5 * aRow, y += 5)
         {
-            V y0 = default, y1 = default, y2 = default, y3 = default, y4 = default;
+            V y0 = default,
+                y1 = default,
+                y2 = default,
+                y3 = default,
+                y4 = default;
             V* entry = a;
             for (nint j = 0; j < terms; j++, entry += aTerm)
             {

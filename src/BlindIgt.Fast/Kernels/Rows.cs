@@ -4,7 +4,8 @@ namespace BlindIgt.Fast;
 internal static unsafe class Rows
 {
     [MethodImpl(AggressiveInlining)]
-    public static void Fill<V>(double value, double* destination, nint padded) where V : unmanaged, IVec<V>
+    public static void Fill<V>(double value, double* destination, nint padded)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0; i < padded; i += V.Count)
         {
@@ -13,7 +14,8 @@ internal static unsafe class Rows
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void Copy<V>(double* source, double* destination, nint padded) where V : unmanaged, IVec<V>
+    public static void Copy<V>(double* source, double* destination, nint padded)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0; i < padded; i += V.Count)
         {
@@ -22,7 +24,8 @@ internal static unsafe class Rows
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void Scale<V>(double factor, double* source, double* destination, nint padded) where V : unmanaged, IVec<V>
+    public static void Scale<V>(double factor, double* source, double* destination, nint padded)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0; i < padded; i += V.Count)
         {
@@ -31,7 +34,8 @@ internal static unsafe class Rows
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static void AddScaled<V>(double factor, double* source, double* destination, nint padded) where V : unmanaged, IVec<V>
+    public static void AddScaled<V>(double factor, double* source, double* destination, nint padded)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0; i < padded; i += V.Count)
         {
@@ -40,7 +44,8 @@ internal static unsafe class Rows
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static double Dot<V>(double* a, double* b, nint padded) where V : unmanaged, IVec<V>
+    public static double Dot<V>(double* a, double* b, nint padded)
+        where V : unmanaged, IVec<V>
     {
         V sum = default;
         for (nint i = 0; i < padded; i += V.Count)
@@ -53,9 +58,11 @@ internal static unsafe class Rows
 
     /// <summary>The weighted sum of one vector from each of <paramref name="count"/> rows.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static V Mix<V>(double* weights, nint count, double* rows, nint stride) where V : unmanaged, IVec<V>
+    public static V Mix<V>(double* weights, nint count, double* rows, nint stride)
+        where V : unmanaged, IVec<V>
     {
-        V even = default, odd = default;
+        V even = default;
+        V odd = default;
         for (; count >= 2; count -= 2, weights += 2, rows += 2 * stride)
         {
             even = V.MulAdd(V.Load(rows), weights[0], even);
@@ -67,7 +74,8 @@ internal static unsafe class Rows
 
     /// <summary>Subtracts their weighted mean from <paramref name="count"/> rows.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Centre<V>(double* weights, nint count, double* rows, nint stride) where V : unmanaged, IVec<V>
+    public static void Centre<V>(double* weights, nint count, double* rows, nint stride)
+        where V : unmanaged, IVec<V>
     {
         for (double* column = rows; column < rows + stride; column += V.Count)
         {
@@ -84,15 +92,30 @@ internal static unsafe class Rows
     /// B has <paramref name="terms"/> rows and C has <paramref name="count"/>, both of length <paramref name="stride"/>.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void AddProduct<V>(double* a, nint aRow, nint aTerm, double* b, nint terms, double* c, nint count, nint stride)
+    public static void AddProduct<V>(
+        double* a,
+        nint aRow,
+        nint aTerm,
+        double* b,
+        nint terms,
+        double* c,
+        nint count,
+        nint stride
+    )
         where V : unmanaged, IVec<V>
     {
         for (; count >= 5; count -= 5, a += 5 * aRow, c += 5 * stride)
         {
             for (nint k = 0; k < stride; k += V.Count)
             {
-                double* to = c + k, from = b + k, factors = a;
-                V c0 = V.Load(to), c1 = V.Load(to + stride), c2 = V.Load(to + (2 * stride)), c3 = V.Load(to + (3 * stride)), c4 = V.Load(to + (4 * stride));
+                double* to = c + k,
+                    from = b + k,
+                    factors = a;
+                V c0 = V.Load(to);
+                V c1 = V.Load(to + stride);
+                V c2 = V.Load(to + (2 * stride));
+                V c3 = V.Load(to + (3 * stride));
+                V c4 = V.Load(to + (4 * stride));
                 for (nint j = terms; j > 0; j--, from += stride, factors += aTerm)
                 {
                     V row = V.Load(from);

@@ -9,18 +9,22 @@ public static unsafe class Softmax
     /// <summary>Writes exp(logit) / sum. A probability below 1e-307 comes out as 0.</summary>
     /// <param name="logits">At least one finite number.</param>
     /// <param name="destination">As long as <paramref name="logits"/>; it may be the same span.</param>
-    public static void Probabilities(ReadOnlySpan<double> logits, Span<double> destination) => Apply(logits, destination, logarithm: false);
+    public static void Probabilities(ReadOnlySpan<double> logits, Span<double> destination) =>
+        Apply(logits, destination, logarithm: false);
 
     /// <summary>Writes logit - log(sum of exp), which stays finite where the probability underflows.</summary>
     /// <param name="logits">At least one finite number.</param>
     /// <param name="destination">As long as <paramref name="logits"/>; it may be the same span.</param>
-    public static void LogProbabilities(ReadOnlySpan<double> logits, Span<double> destination) => Apply(logits, destination, logarithm: true);
+    public static void LogProbabilities(ReadOnlySpan<double> logits, Span<double> destination) =>
+        Apply(logits, destination, logarithm: true);
 
     /// <summary>Turns a padded row of logits into log-probabilities in place, and writes the probabilities beside them.</summary>
     [MethodImpl(AggressiveOptimization)]
-    internal static void Normalise<V>(double* logits, double* probabilities, nint padded) where V : unmanaged, IVec<V>
+    internal static void Normalise<V>(double* logits, double* probabilities, nint padded)
+        where V : unmanaged, IVec<V>
     {
-        V largest = Padding, total = default;
+        V largest = Padding;
+        V total = default;
         for (nint i = 0; i < padded; i += V.Count)
         {
             largest = V.Max(largest, V.Load(logits + i));
@@ -35,7 +39,8 @@ public static unsafe class Softmax
         }
 
         total = V.Sum(total);
-        V inverse = 1.0 / total, logTotal = VecMath.Log(total);
+        V inverse = 1.0 / total;
+        V logTotal = VecMath.Log(total);
         for (nint i = 0; i < padded; i += V.Count)
         {
             (V.Load(probabilities + i) * inverse).Store(probabilities + i);
@@ -56,33 +61,45 @@ public static unsafe class Softmax
 
         switch (Simd.Lanes)
         {
-            case 8: Apply<Vec512>(destination, logarithm); break;
-            case 4: Apply<Vec256>(destination, logarithm); break;
-            case 2: Apply<Vec128>(destination, logarithm); break;
-            default: Apply<Vec64>(destination, logarithm); break;
+            case 8:
+                Apply<Vec512>(destination, logarithm);
+                break;
+            case 4:
+                Apply<Vec256>(destination, logarithm);
+                break;
+            case 2:
+                Apply<Vec128>(destination, logarithm);
+                break;
+            default:
+                Apply<Vec64>(destination, logarithm);
+                break;
         }
     }
 
     // The caller's span has no padding, so its last part goes through a padded vector on the stack.
-    private static void Apply<V>(Span<double> values, bool logarithm) where V : unmanaged, IVec<V>
+    private static void Apply<V>(Span<double> values, bool logarithm)
+        where V : unmanaged, IVec<V>
     {
         int whole = values.Length & -V.Count;
         double* tail = stackalloc double[V.Count];
         ((V)Padding).Store(tail);
         values[whole..].CopyTo(new Span<double>(tail, V.Count));
-        V largest = System.Numerics.Tensors.TensorPrimitives.Max<double>(values), total = default;
+        V largest = System.Numerics.Tensors.TensorPrimitives.Max<double>(values);
+        V total = default;
         fixed (double* body = values)
         {
             for (int i = 0; i <= whole; i += V.Count)
             {
                 double* part = i < whole ? body + i : tail;
-                V shifted = V.Load(part) - largest, weight = VecMath.Exp(shifted);
+                V shifted = V.Load(part) - largest;
+                V weight = VecMath.Exp(shifted);
                 (logarithm ? shifted : weight).Store(part);
                 total += weight;
             }
 
             total = V.Sum(total);
-            V factor = logarithm ? 1.0 : 1.0 / total, shift = logarithm ? 0.0 - VecMath.Log(total) : default;
+            V factor = logarithm ? 1.0 : 1.0 / total;
+            V shift = logarithm ? 0.0 - VecMath.Log(total) : default;
             for (int i = 0; i <= whole; i += V.Count)
             {
                 double* part = i < whole ? body + i : tail;

@@ -17,17 +17,23 @@ internal static class VecMath
 
     /// <summary>exp(x) for x up to 709. Below -708, where the result would be subnormal, it is 0.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static V Exp<V>(V x) where V : unmanaged, IVec<V>
+    public static V Exp<V>(V x)
+        where V : unmanaged, IVec<V>
     {
         V rounded = V.MulAdd(x, 1.4426950408889634, Rounder);
         V n = rounded - Rounder;
         V r = V.MulSub(n, Ln2Low, V.MulSub(n, Ln2High, x));
 
         // Taylor series to r^13 in Estrin's order: the solvers wait on this, so depth matters more than count.
-        V r2 = r * r, r4 = r2 * r2;
+        V r2 = r * r;
+        V r4 = r2 * r2;
         V low = V.MulAdd(r2, V.MulAdd(r, 1.0 / 120, 1.0 / 24), V.MulAdd(r, 1.0 / 6, 0.5));
         V middle = V.MulAdd(r2, V.MulAdd(r, 1.0 / 362880, 1.0 / 40320), V.MulAdd(r, 1.0 / 5040, 1.0 / 720));
-        V high = V.MulAdd(r2, V.MulAdd(r, 1.0 / 6227020800, 1.0 / 479001600), V.MulAdd(r, 1.0 / 39916800, 1.0 / 3628800));
+        V high = V.MulAdd(
+            r2,
+            V.MulAdd(r, 1.0 / 6227020800, 1.0 / 479001600),
+            V.MulAdd(r, 1.0 / 39916800, 1.0 / 3628800)
+        );
         V series = V.MulAdd(r2, V.MulAdd(r4, V.MulAdd(r4, high, middle), low), r);
         V power = V.IntoExponent(rounded);
         return V.Select(V.Less(x, -708.0), default, V.MulAdd(series, power, power));
@@ -35,29 +41,48 @@ internal static class VecMath
 
     /// <summary>log(x) for x from 1e-307 to 1e307. At 0 it is about -709, so that 0 log 0 is 0.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static V Log<V>(V x) where V : unmanaged, IVec<V>
+    public static V Log<V>(V x)
+        where V : unmanaged, IVec<V>
     {
         // x = m p, with p = 2^e and m within a factor of sqrt 2 of 1, and log m = 2 atanh((x - p) / (x + p)).
         // Infinity's bits are exactly those of the exponent field.
         V p = V.Max(x * 1.4142135623730951, LeastNormal) & double.PositiveInfinity;
-        V s = (x - p) / (x + p), e = (V.OutOfExponent(p) | TwoTo52) - (TwoTo52 + 1023);
+        V s = (x - p) / (x + p);
+        V e = (V.OutOfExponent(p) | TwoTo52) - (TwoTo52 + 1023);
 
         // The polynomial meets 2 atanh(s) / s at the Chebyshev points of s^2 in [0, 0.02944], and is good to 5e-18 there.
-        V s2 = s * s, s4 = s2 * s2;
-        V low = V.MulAdd(s4, V.MulAdd(s2, 0.28571428626001427, 0.3999999999989945), V.MulAdd(s2, 0.666666666666667, 2.0));
-        V high = V.MulAdd(s4, V.MulAdd(s2, 0.14616576421644387, 0.15331711346672997), V.MulAdd(s2, 0.18182889433757515, 0.22222211130560726));
+        V s2 = s * s;
+        V s4 = s2 * s2;
+        V low = V.MulAdd(
+            s4,
+            V.MulAdd(s2, 0.28571428626001427, 0.3999999999989945),
+            V.MulAdd(s2, 0.666666666666667, 2.0)
+        );
+        V high = V.MulAdd(
+            s4,
+            V.MulAdd(s2, 0.14616576421644387, 0.15331711346672997),
+            V.MulAdd(s2, 0.18182889433757515, 0.22222211130560726)
+        );
         V series = V.MulAdd(s4 * s4, high, low);
         return V.MulAdd(e, 0.6931471805599453, s * series);
     }
 
     /// <summary>The mask of the first <paramref name="count"/> lanes.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static V FirstLanes<V>(nint count) where V : unmanaged, IVec<V> => V.Less(V.Indices, (double)count);
+    public static V FirstLanes<V>(nint count)
+        where V : unmanaged, IVec<V> => V.Less(V.Indices, (double)count);
 
     /// <summary>The power of two that brings <paramref name="size"/> into [1, 2), or 1 for 0. Scaling by it is exact.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static double Equilibrator(double size) =>
-        size == 0 ? 1 : BitConverter.Int64BitsToDouble(Math.Max(1, 2046 - (BitConverter.DoubleToInt64Bits(size) >> 52)) << 52);
+    public static double Equilibrator(double size)
+    {
+        if (size == 0)
+        {
+            return 1;
+        }
+
+        return BitConverter.Int64BitsToDouble(Math.Max(1, 2046 - (BitConverter.DoubleToInt64Bits(size) >> 52)) << 52);
+    }
 
     /// <summary>The Euclidean norm, free of overflow and underflow.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -74,7 +99,8 @@ internal static class VecMath
 
     private static double ScaledNorm(ReadOnlySpan<double> values)
     {
-        double largest = 0, squares = 0;
+        double largest = 0;
+        double squares = 0;
         foreach (double value in values)
         {
             largest = Math.Max(largest, Math.Abs(value));

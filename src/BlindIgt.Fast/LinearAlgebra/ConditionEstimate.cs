@@ -10,10 +10,13 @@ internal interface ITriangle
 internal static unsafe class ConditionEstimate
 {
     [MethodImpl(AggressiveOptimization)]
-    public static double Of<T>(T triangle, int size, double* work) where T : struct, ITriangle
+    public static double Of<T>(T triangle, int size, double* work)
+        where T : struct, ITriangle
     {
         // Solve R'z = e, choosing each sign of e to make z grow, then R w = z: one step of inverse iteration.
-        double grown = 0, grownAgain = 0, longestRow = 0;
+        double grown = 0,
+            grownAgain = 0,
+            longestRow = 0;
         for (int j = 0; j < size; j++)
         {
             double sum = 0;
@@ -28,7 +31,8 @@ internal static unsafe class ConditionEstimate
 
         for (int i = size - 1; i >= 0; i--)
         {
-            double sum = work[i], squares = triangle[i, i] * triangle[i, i];
+            double sum = work[i];
+            double squares = triangle[i, i] * triangle[i, i];
             for (int j = size - 1; j > i; j--)
             {
                 double entry = triangle[i, j];

@@ -14,7 +14,11 @@ internal sealed unsafe class Gmres
 
     private readonly SparseMatrix _matrix;
     private readonly double*[] _basis;
-    private readonly double* _work, _hessenberg, _cosines, _sines, _projections;
+    private readonly double* _work;
+    private readonly double* _hessenberg;
+    private readonly double* _cosines;
+    private readonly double* _sines;
+    private readonly double* _projections;
     private readonly int _depth;
 
     public Gmres(Arena arena, SparseMatrix matrix, int lanes)
@@ -36,7 +40,8 @@ internal sealed unsafe class Gmres
 
     /// <summary>Solves A x = b until the residual is <paramref name="reduction"/> times b, or rounding. Returns whether it got there.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public bool Solve<V>(V* b, V* x, double reduction) where V : unmanaged, IVec<V>
+    public bool Solve<V>(V* b, V* x, double reduction)
+        where V : unmanaged, IVec<V>
     {
         var residual = (V*)_basis[0];
         V goal = V.Sqrt(Dot(b, b));
@@ -64,20 +69,28 @@ internal sealed unsafe class Gmres
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static V Inverse<V>(V x) where V : unmanaged, IVec<V> => V.Less(default, x) & (1.0 / x);
+    private static V Inverse<V>(V x)
+        where V : unmanaged, IVec<V> => V.Less(default, x) & (1.0 / x);
 
     [MethodImpl(AggressiveOptimization)]
-    private void Cycle<V>(V* x, V reduction) where V : unmanaged, IVec<V>
+    private void Cycle<V>(V* x, V reduction)
+        where V : unmanaged, IVec<V>
     {
-        V* cosines = (V*)_cosines, sines = (V*)_sines, projections = (V*)_projections, work = (V*)_work, first = (V*)_basis[0];
+        V* cosines = (V*)_cosines;
+        V* sines = (V*)_sines;
+        V* projections = (V*)_projections;
+        V* work = (V*)_work;
+        V* first = (V*)_basis[0];
         _matrix.SolveLower(first);
         projections[0] = V.Sqrt(Dot(first, first));
-        V enough = projections[0] * reduction, open = V.Less(enough, projections[0]);
+        V enough = projections[0] * reduction;
+        V open = V.Less(enough, projections[0]);
         Scale(Inverse(projections[0]), first);
         int depth = 0;
         for (; depth < _depth && V.Bits(open) != 0; depth++)
         {
-            V* next = (V*)_basis[depth + 1], column = (V*)_hessenberg + (depth * _depth);
+            V* next = (V*)_basis[depth + 1];
+            V* column = (V*)_hessenberg + (depth * _depth);
             _matrix.ApplyPreconditioned((V*)_basis[depth], work, next);
             for (int i = 0; i <= depth; i++)
             {
@@ -87,12 +100,21 @@ internal sealed unsafe class Gmres
 
             for (int i = 0; i < depth; i++)
             {
-                (column[i], column[i + 1]) = (V.MulAdd(cosines[i], column[i], sines[i] * column[i + 1]), V.MulSub(sines[i], column[i], cosines[i] * column[i + 1]));
+                (column[i], column[i + 1]) = (
+                    V.MulAdd(cosines[i], column[i], sines[i] * column[i + 1]),
+                    V.MulSub(sines[i], column[i], cosines[i] * column[i + 1])
+                );
             }
 
-            V below = V.Sqrt(Dot(next, next)), radius = V.Sqrt(V.MulAdd(column[depth], column[depth], below * below));
-            (cosines[depth], sines[depth], column[depth]) = (column[depth] * Inverse(radius), below * Inverse(radius), radius);
-            (projections[depth], projections[depth + 1]) = (cosines[depth] * projections[depth], 0.0 - (sines[depth] * projections[depth]));
+            V below = V.Sqrt(Dot(next, next));
+            V radius = V.Sqrt(V.MulAdd(column[depth], column[depth], below * below));
+            cosines[depth] = column[depth] * Inverse(radius);
+            sines[depth] = below * Inverse(radius);
+            column[depth] = radius;
+            (projections[depth], projections[depth + 1]) = (
+                cosines[depth] * projections[depth],
+                0.0 - (sines[depth] * projections[depth])
+            );
 
             // A lane that is done goes on with zeros, not with a basis made of its rounding errors.
             open = V.Less(enough, V.Abs(projections[depth + 1]));
@@ -117,9 +139,11 @@ internal sealed unsafe class Gmres
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private V Dot<V>(V* a, V* b) where V : unmanaged, IVec<V>
+    private V Dot<V>(V* a, V* b)
+        where V : unmanaged, IVec<V>
     {
-        V even = default, odd = default;
+        V even = default;
+        V odd = default;
         nint i = _matrix.Size;
         for (; i >= 2; i -= 2)
         {
@@ -131,7 +155,8 @@ internal sealed unsafe class Gmres
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Subtract<V>(V factor, V* a, V* from) where V : unmanaged, IVec<V>
+    private void Subtract<V>(V factor, V* a, V* from)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0, size = _matrix.Size; i < size; i++)
         {
@@ -140,7 +165,8 @@ internal sealed unsafe class Gmres
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Scale<V>(V factor, V* a) where V : unmanaged, IVec<V>
+    private void Scale<V>(V factor, V* a)
+        where V : unmanaged, IVec<V>
     {
         for (nint i = 0, size = _matrix.Size; i < size; i++)
         {

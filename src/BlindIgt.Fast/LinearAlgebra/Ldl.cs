@@ -8,7 +8,8 @@ internal static unsafe class Ldl
     /// A pivot that rounding takes below <paramref name="floors"/> is raised to it. Returns whether none was.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public static bool Factor<V>(double* matrix, nint size, nint stride, double* floors, double* inverses) where V : unmanaged, IVec<V>
+    public static bool Factor<V>(double* matrix, nint size, nint stride, double* floors, double* inverses)
+        where V : unmanaged, IVec<V>
     {
         bool definite = true;
         for (nint k = 0; k < size; k++)
@@ -32,7 +33,8 @@ internal static unsafe class Ldl
 
     /// <summary>Solves in place for the columns of <paramref name="rows"/>, which has <paramref name="width"/> of them.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public static void Solve<V>(double* factor, nint size, nint stride, double* inverses, double* rows, nint width) where V : unmanaged, IVec<V>
+    public static void Solve<V>(double* factor, nint size, nint stride, double* inverses, double* rows, nint width)
+        where V : unmanaged, IVec<V>
     {
         for (double* x = rows; x < rows + width; x += V.Count)
         {
@@ -42,7 +44,8 @@ internal static unsafe class Ldl
             for (nint i = 1; i < size; i++)
             {
                 V sum = V.Load(x + (i * width));
-                double* entry = factor + i, known = x;
+                double* entry = factor + i;
+                double* known = x;
                 for (nint k = 1; k < i; k++, entry += stride, known += width)
                 {
                     sum = V.MulSub(V.Load(known), *entry, sum);
@@ -55,7 +58,8 @@ internal static unsafe class Ldl
             for (nint i = size - 2; i >= 0; i--)
             {
                 V sum = default;
-                double* row = factor + (i * stride), known = x + ((size - 1) * width);
+                double* row = factor + (i * stride);
+                double* known = x + ((size - 1) * width);
                 for (nint j = size - 1; j > i + 1; j--, known -= width)
                 {
                     sum = V.MulAdd(V.Load(known), row[j], sum);

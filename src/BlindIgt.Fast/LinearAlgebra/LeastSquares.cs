@@ -25,7 +25,10 @@ public sealed unsafe class LeastSquares
     private readonly Arena _arena = new();
     private readonly StreamingQr _qr;
     private readonly PivotedQr _pivoted;
-    private readonly double* _scales, _lastRows, _solution, _probe;
+    private readonly double* _scales;
+    private readonly double* _lastRows;
+    private readonly double* _solution;
+    private readonly double* _probe;
     private readonly int _columns;
 
     /// <summary>Sets aside scratch for matrices with this many columns.</summary>
@@ -65,7 +68,11 @@ public sealed unsafe class LeastSquares
     /// <param name="rightHandSide">b, one finite value for each row.</param>
     /// <param name="solution">Receives x, one value for each column.</param>
     /// <exception cref="OverflowException">An entry of x is too large for a double.</exception>
-    public LeastSquaresSummary Solve(ReadOnlySpan<double> matrix, ReadOnlySpan<double> rightHandSide, Span<double> solution)
+    public LeastSquaresSummary Solve(
+        ReadOnlySpan<double> matrix,
+        ReadOnlySpan<double> rightHandSide,
+        Span<double> solution
+    )
     {
         Guard.Length(matrix.Length, (long)rightHandSide.Length * _columns, nameof(matrix));
         Guard.Length(solution.Length, _columns, nameof(solution));
@@ -73,10 +80,18 @@ public sealed unsafe class LeastSquares
         Guard.Apart(rightHandSide, solution);
         switch (Simd.Lanes)
         {
-            case 8: Factor<Vec512>(matrix, rightHandSide); break;
-            case 4: Factor<Vec256>(matrix, rightHandSide); break;
-            case 2: Factor<Vec128>(matrix, rightHandSide); break;
-            default: Factor<Vec64>(matrix, rightHandSide); break;
+            case 8:
+                Factor<Vec512>(matrix, rightHandSide);
+                break;
+            case 4:
+                Factor<Vec256>(matrix, rightHandSide);
+                break;
+            case 2:
+                Factor<Vec128>(matrix, rightHandSide);
+                break;
+            default:
+                Factor<Vec64>(matrix, rightHandSide);
+                break;
         }
 
         // A NaN or an infinity anywhere in the input reaches the residual or the diagonal.
@@ -86,8 +101,10 @@ public sealed unsafe class LeastSquares
             Guard.Within(rightHandSide, double.MinValue, double.MaxValue);
         }
 
-        double tolerance = 8 * VecMath.Epsilon * Math.Sqrt((double)rightHandSide.Length * _columns), squaredResidual = _qr.SquaredResidual;
-        double unscale = 1 / _scales[_columns], condition;
+        double tolerance = 8 * VecMath.Epsilon * Math.Sqrt((double)rightHandSide.Length * _columns);
+        double squaredResidual = _qr.SquaredResidual;
+        double unscale = 1 / _scales[_columns];
+        double condition;
         _pivoted.NullSpace.Clear();
         if (rightHandSide.Length >= _columns && _qr.TrySolve(tolerance, _solution))
         {
@@ -108,18 +125,34 @@ public sealed unsafe class LeastSquares
 
         for (int j = 0; j < _columns; j++)
         {
-            solution[j] = double.IsFinite(solution[j] * unscale) ? solution[j] * unscale : throw new OverflowException($"Entry {j} of the solution is too large for a double.");
+            if (!double.IsFinite(solution[j] * unscale))
+            {
+                throw new OverflowException($"Entry {j} of the solution is too large for a double.");
+            }
+
+            solution[j] = solution[j] * unscale;
         }
 
-        return new() { Rank = _columns - _pivoted.NullSpace.Dimension, ResidualNorm = Math.Sqrt(squaredResidual) * unscale, Condition = condition };
+        return new()
+        {
+            Rank = _columns - _pivoted.NullSpace.Dimension,
+            ResidualNorm = Math.Sqrt(squaredResidual) * unscale,
+            Condition = condition,
+        };
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void Factor<V>(ReadOnlySpan<double> matrix, ReadOnlySpan<double> rightHandSide) where V : unmanaged, IVec<V>
+    private void Factor<V>(ReadOnlySpan<double> matrix, ReadOnlySpan<double> rightHandSide)
+        where V : unmanaged, IVec<V>
     {
-        nint columns = _columns, stride = _qr.Stride, rows = rightHandSide.Length;
+        nint columns = _columns;
+        nint stride = _qr.Stride;
+        nint rows = rightHandSide.Length;
         double* scales = _scales;
-        fixed (double* a = matrix, b = rightHandSide)
+        fixed (
+            double* a = matrix,
+                b = rightHandSide
+        )
         {
             // Rows are read as whole vectors, which would run past the end of the span for the last few, so those are copied.
             nint direct = Math.Max(0, rows - ((stride - 1) / columns));
@@ -129,25 +162,30 @@ public sealed unsafe class LeastSquares
                 V largest = default;
                 for (nint i = 0; i < rows; i++)
                 {
-                    largest = V.Max(largest, V.Abs(V.Load((i < direct ? a + (i * columns) : _lastRows + ((i - direct) * columns)) + c)));
+                    largest = V.Max(
+                        largest,
+                        V.Abs(V.Load((i < direct ? a + (i * columns) : _lastRows + ((i - direct) * columns)) + c))
+                    );
                 }
 
                 largest.Store(scales + c);
             }
 
-            scales[columns] = rows == 0 ? 0 : Math.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude(rightHandSide));
+            scales[columns] =
+                rows == 0 ? 0 : Math.Abs(System.Numerics.Tensors.TensorPrimitives.MaxMagnitude(rightHandSide));
             for (nint j = 0; j <= columns; j++)
             {
                 scales[j] = VecMath.Equilibrator(scales[j]);
             }
 
             _qr.Reset();
-            for (nint first = 0; first < rows;)
+            for (nint first = 0; first < rows; )
             {
                 double* block = _qr.Reserve<V>(rows - first, out nint count);
                 for (nint c = 0; c < stride; c += V.Count)
                 {
-                    V scale = V.Load(scales + c), inMatrix = VecMath.FirstLanes<V>(columns - c);
+                    V scale = V.Load(scales + c);
+                    V inMatrix = VecMath.FirstLanes<V>(columns - c);
                     double* to = block + c;
                     for (nint i = first; i < first + count; i++, to += stride)
                     {
@@ -165,7 +203,8 @@ public sealed unsafe class LeastSquares
 
     private readonly struct ScaledUnitTriangle(double* unit, int stride, double* diagonal) : ITriangle
     {
-        public double this[int row, int column] => row == column ? diagonal[row] : diagonal[row] * unit[(row * stride) + column];
+        public double this[int row, int column] =>
+            row == column ? diagonal[row] : diagonal[row] * unit[(row * stride) + column];
     }
 
     private readonly struct PivotedTriangle(PivotedQr qr) : ITriangle

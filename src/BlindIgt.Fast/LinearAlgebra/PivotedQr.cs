@@ -66,7 +66,8 @@ internal sealed class PivotedQr(int size)
 
         for (Rank = 0; Rank < mostRank; Rank++)
         {
-            int k = Rank, best = k;
+            int k = Rank;
+            int best = k;
             double longest = 0;
             for (int j = k; j < size; j++)
             {

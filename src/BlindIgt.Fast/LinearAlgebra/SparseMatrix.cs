@@ -17,8 +17,14 @@ internal sealed unsafe class SparseMatrix(int size)
 
     // Entries lie in the order in which the solves read them, so that both stream: L from its first row, then U from its last.
     // Row i of L runs from _lower[i] to _lower[i + 1], and of U from _upper[i + 1] to _upper[i].
-    private readonly int[] _lower = new int[size + 1], _upper = new int[size + 1], _queue = new int[size], _depth = new int[size];
-    private readonly double[] _diagonal = new double[size], _uniform = new double[size], _pivots = new double[size], _passedOn = new double[size];
+    private readonly int[] _lower = new int[size + 1];
+    private readonly int[] _upper = new int[size + 1];
+    private readonly int[] _queue = new int[size];
+    private readonly int[] _depth = new int[size];
+    private readonly double[] _diagonal = new double[size];
+    private readonly double[] _uniform = new double[size];
+    private readonly double[] _pivots = new double[size];
+    private readonly double[] _passedOn = new double[size];
     private int[] _columns = [];
     private double[] _weights = [];
 
@@ -37,7 +43,9 @@ internal sealed unsafe class SparseMatrix(int size)
     {
         if (_columns.Length < columns.Length)
         {
-            (_columns, _weights, _mirrors) = (new int[columns.Length], new double[columns.Length], new (int, int)[columns.Length / 2]);
+            _columns = new int[columns.Length];
+            _weights = new double[columns.Length];
+            _mirrors = new (int, int)[columns.Length / 2];
         }
 
         int stored = 0;
@@ -73,16 +81,21 @@ internal sealed unsafe class SparseMatrix(int size)
     [MethodImpl(AggressiveInlining)]
     public void SetRow(int i, ReadOnlySpan<double> weights, double uniform)
     {
-        Span<double> lower = _weights.AsSpan(_lower[i].._lower[i + 1]), upper = _weights.AsSpan(_upper[i + 1].._upper[i]);
+        Span<double> lower = _weights.AsSpan(_lower[i].._lower[i + 1]);
+        Span<double> upper = _weights.AsSpan(_upper[i + 1].._upper[i]);
         weights[..lower.Length].CopyTo(lower);
         weights[^upper.Length..].CopyTo(upper);
-        (_diagonal[i], _uniform[i]) = (weights.Length > lower.Length + upper.Length ? 1 - weights[lower.Length] : 1, uniform);
+        _diagonal[i] = weights.Length > lower.Length + upper.Length ? 1 - weights[lower.Length] : 1;
+        _uniform[i] = uniform;
     }
 
     [MethodImpl(AggressiveOptimization)]
     public void Factor()
     {
-        fixed (double* weights = _weights, passedOn = _passedOn)
+        fixed (
+            double* weights = _weights,
+                passedOn = _passedOn
+        )
         fixed (int* columns = _columns)
         {
             for (int i = 0, m = 0; i < size; i++)
@@ -90,19 +103,29 @@ internal sealed unsafe class SparseMatrix(int size)
                 double fill = 0;
                 for (; m < _mirrorCount && _mirrors[m].Lower < _lower[i + 1]; m++)
                 {
-                    fill += weights[_mirrors[m].Lower] * weights[_mirrors[m].Upper] / _pivots[columns[_mirrors[m].Lower]];
+                    fill +=
+                        weights[_mirrors[m].Lower] * weights[_mirrors[m].Upper] / _pivots[columns[_mirrors[m].Lower]];
                 }
 
-                fill = _keepsRowSums ? double.Lerp(fill, Vec64.Sum(Gather(weights, columns, _lower[i], _lower[i + 1], (Vec64*)passedOn)), RowSumShare) : fill;
+                fill = _keepsRowSums
+                    ? double.Lerp(
+                        fill,
+                        Vec64.Sum(Gather(weights, columns, _lower[i], _lower[i + 1], (Vec64*)passedOn)),
+                        RowSumShare
+                    )
+                    : fill;
                 _pivots[i] = Math.Max(_diagonal[i] - fill, 1e-14);
-                passedOn[i] = _keepsRowSums ? TensorPrimitives.Sum<double>(_weights.AsSpan(_upper[i + 1].._upper[i])) / _pivots[i] : 0;
+                passedOn[i] = _keepsRowSums
+                    ? TensorPrimitives.Sum<double>(_weights.AsSpan(_upper[i + 1].._upper[i])) / _pivots[i]
+                    : 0;
             }
         }
     }
 
     /// <summary>residual = b - A x.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Residual<V>(V* x, V* b, V* residual) where V : unmanaged, IVec<V>
+    public void Residual<V>(V* x, V* b, V* residual)
+        where V : unmanaged, IVec<V>
     {
         V total = Total(x);
         fixed (double* weights = _weights)
@@ -115,14 +138,17 @@ internal sealed unsafe class SparseMatrix(int size)
 
             for (int i = size - 1; i >= 0; i--)
             {
-                residual[i] = V.MulSub(x[i], _diagonal[i], residual[i] + Gather(weights, columns, _upper[i + 1], _upper[i], x)) + b[i];
+                residual[i] =
+                    V.MulSub(x[i], _diagonal[i], residual[i] + Gather(weights, columns, _upper[i + 1], _upper[i], x))
+                    + b[i];
             }
         }
     }
 
     /// <summary>x = inv(D - L) x.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void SolveLower<V>(V* x) where V : unmanaged, IVec<V>
+    public void SolveLower<V>(V* x)
+        where V : unmanaged, IVec<V>
     {
         fixed (double* weights = _weights)
         fixed (int* columns = _columns)
@@ -136,7 +162,8 @@ internal sealed unsafe class SparseMatrix(int size)
 
     /// <summary>x = inv(D - U) D v.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void SolveUpper<V>(V* v, V* x) where V : unmanaged, IVec<V>
+    public void SolveUpper<V>(V* v, V* x)
+        where V : unmanaged, IVec<V>
     {
         fixed (double* weights = _weights)
         fixed (int* columns = _columns)
@@ -150,13 +177,18 @@ internal sealed unsafe class SparseMatrix(int size)
 
     /// <summary>result = inv(D - L) A inv(D - U) D v, by Eisenstat's identity, which reads W once and not twice.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void ApplyPreconditioned<V>(V* v, V* work, V* result) where V : unmanaged, IVec<V>
+    public void ApplyPreconditioned<V>(V* v, V* work, V* result)
+        where V : unmanaged, IVec<V>
     {
         SolveUpper(v, work);
         V total = Total(work);
         for (int i = 0; i < size; i++)
         {
-            result[i] = V.MulSub(total, _uniform[i], V.MulAdd(work[i], _diagonal[i] - (2 * _pivots[i]), v[i] * _pivots[i]));
+            result[i] = V.MulSub(
+                total,
+                _uniform[i],
+                V.MulAdd(work[i], _diagonal[i] - (2 * _pivots[i]), v[i] * _pivots[i])
+            );
         }
 
         SolveLower(result);
@@ -164,9 +196,13 @@ internal sealed unsafe class SparseMatrix(int size)
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x) where V : unmanaged, IVec<V>
+    private static V Gather<V>(double* weights, int* columns, nint from, nint to, V* x)
+        where V : unmanaged, IVec<V>
     {
-        V a = default, b = default, c = default, d = default;
+        V a = default,
+            b = default,
+            c = default,
+            d = default;
         for (; from + 4 <= to; from += 4)
         {
             Prefetch.Line(weights + from + EntriesAhead);
@@ -192,7 +228,8 @@ internal sealed unsafe class SparseMatrix(int size)
         {
             for (int entry = _lower[i]; entry < _lower[i + 1]; entry++)
             {
-                int j = _columns[entry], mirror = _columns.AsSpan(_upper[j + 1].._upper[j]).BinarySearch(i);
+                int j = _columns[entry];
+                int mirror = _columns.AsSpan(_upper[j + 1].._upper[j]).BinarySearch(i);
                 if (mirror >= 0)
                 {
                     _mirrors[_mirrorCount++] = (entry, _upper[j + 1] + mirror);
@@ -230,7 +267,8 @@ internal sealed unsafe class SparseMatrix(int size)
         return deepest;
     }
 
-    private V Total<V>(V* x) where V : unmanaged, IVec<V>
+    private V Total<V>(V* x)
+        where V : unmanaged, IVec<V>
     {
         V total = default;
         for (int i = 0; i < size; i++)

@@ -13,7 +13,11 @@ internal sealed unsafe class StreamingQr
     // A column this small is nothing beside columns of size 1, and dividing by it could overflow.
     private const double NegligibleSquare = 1e-200;
 
-    private readonly double* _block, _blockEnd, _dots, _multipliers, _growth;
+    private readonly double* _block;
+    private readonly double* _blockEnd;
+    private readonly double* _dots;
+    private readonly double* _multipliers;
+    private readonly double* _growth;
     private double* _next;
     private nint _waiting;
     private bool _empty;
@@ -59,7 +63,8 @@ internal sealed unsafe class StreamingQr
 
     /// <summary>Room for between one and <paramref name="wanted"/> rows, which the caller must fill.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double* Reserve<V>(nint wanted, out nint granted) where V : unmanaged, IVec<V>
+    public double* Reserve<V>(nint wanted, out nint granted)
+        where V : unmanaged, IVec<V>
     {
         if (_next == _blockEnd)
         {
@@ -76,10 +81,14 @@ internal sealed unsafe class StreamingQr
 
     /// <summary>Reflects the waiting rows into the triangle. Call it once more after the last row.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Absorb<V>() where V : unmanaged, IVec<V>
+    public void Absorb<V>()
+        where V : unmanaged, IVec<V>
     {
-        nint stride = Stride, columns = Columns;
-        double* block = _block, end = _next, dots = _dots;
+        nint stride = Stride;
+        nint columns = Columns;
+        double* block = _block,
+            end = _next,
+            dots = _dots;
         if ((_waiting & 1) != 0)
         {
             // The sweeps take two rows at a time.
@@ -125,11 +134,13 @@ internal sealed unsafe class StreamingQr
     {
         nint columns = Columns;
         double* growth = _growth;
-        double totalGrowth = 0, least = double.MaxValue;
+        double totalGrowth = 0;
+        double least = double.MaxValue;
         for (nint k = columns - 1; k >= 0; k--)
         {
             double* row = Unit + (k * Stride);
-            double x = row[columns], bound = 1;
+            double x = row[columns];
+            double bound = 1;
             for (nint j = columns - 1; j > k; j--)
             {
                 x = double.MultiplyAddEstimate(-row[j], solution[j], x);
@@ -166,9 +177,12 @@ internal sealed unsafe class StreamingQr
     // The reflector for column k is (alpha + beta, block column k). The diagonal alpha is never negative, so the sum never cancels.
     // Returns the multipliers of the lead vector, and stores the others.
     [MethodImpl(AggressiveInlining)]
-    private V FormReflector<V>(nint k, nint lead, V square, V leadDots) where V : unmanaged, IVec<V>
+    private V FormReflector<V>(nint k, nint lead, V square, V leadDots)
+        where V : unmanaged, IVec<V>
     {
-        double* unit = Unit + (k * Stride), dots = _dots, multipliers = _multipliers;
+        double* unit = Unit + (k * Stride);
+        double* dots = _dots;
+        double* multipliers = _multipliers;
         double alphaSquared = _empty ? 0 : SquaredDiagonal[k];
         SquaredDiagonal[k] = alphaSquared + dots[k];
         if (alphaSquared <= NegligibleSquare)
@@ -185,11 +199,15 @@ internal sealed unsafe class StreamingQr
             return leadDots * share;
         }
 
-        V betaSquared = square + alphaSquared, cross = V.Sqrt(betaSquared * alphaSquared);
-        V head = cross + alphaSquared, scale = 1.0 / (betaSquared + cross), inverse = 1.0 / betaSquared;
+        V betaSquared = square + alphaSquared;
+        V cross = V.Sqrt(betaSquared * alphaSquared);
+        V head = cross + alphaSquared;
+        V scale = 1.0 / (betaSquared + cross);
+        V inverse = 1.0 / betaSquared;
         for (nint c = lead; c < Stride; c += V.Count)
         {
-            V row = V.Load(unit + c), dot = V.Load(dots + c);
+            V row = V.Load(unit + c);
+            V dot = V.Load(dots + c);
             (V.MulAdd(row, head, dot) * scale).Store(multipliers + c);
             (V.MulAdd(row, alphaSquared, dot) * inverse).Store(unit + c);
         }
@@ -198,9 +216,11 @@ internal sealed unsafe class StreamingQr
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static V FirstDots<V>(double* row, double* end, nint stride, nint offset) where V : unmanaged, IVec<V>
+    private static V FirstDots<V>(double* row, double* end, nint stride, nint offset)
+        where V : unmanaged, IVec<V>
     {
-        V even = default, odd = default;
+        V even = default;
+        V odd = default;
         for (; row < end; row += 2 * stride)
         {
             even = V.MulAdd(V.Load(row + offset), row[0], even);
@@ -211,41 +231,89 @@ internal sealed unsafe class StreamingQr
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void SweepFar<V>(double* part, double* end, nint c, nint pivot) where V : unmanaged, IVec<V> =>
+    private void SweepFar<V>(double* part, double* end, nint c, nint pivot)
+        where V : unmanaged, IVec<V> =>
         Sweep(part, end, Stride, c, pivot, V.Load(_multipliers + c), isLead: false).Store(_dots + c);
 
     // Reflects up to three vectors of every row, from column c on, and takes their dot products with the next pivot column.
     // The first vector's multipliers and dot products are passed in registers.
     [MethodImpl(AggressiveInlining)]
-    private V Sweep<V>(double* part, double* end, nint stride, nint c, nint pivot, V multiplier, bool isLead) where V : unmanaged, IVec<V> =>
-        stride - c == V.Count ? Sweep<V, Band1>(part, end, stride, c, pivot, multiplier, isLead)
-        : stride - c == 2 * V.Count ? Sweep<V, Band2>(part, end, stride, c, pivot, multiplier, isLead) : Sweep<V, Band3>(part, end, stride, c, pivot, multiplier, isLead);
+    private V Sweep<V>(double* part, double* end, nint stride, nint c, nint pivot, V multiplier, bool isLead)
+        where V : unmanaged, IVec<V>
+    {
+        if (stride - c == V.Count)
+        {
+            return Sweep<V, Band1>(part, end, stride, c, pivot, multiplier, isLead);
+        }
+
+        if (stride - c == 2 * V.Count)
+        {
+            return Sweep<V, Band2>(part, end, stride, c, pivot, multiplier, isLead);
+        }
+
+        return Sweep<V, Band3>(part, end, stride, c, pivot, multiplier, isLead);
+    }
 
     [MethodImpl(AggressiveInlining)]
-    private V Sweep<V, B>(double* part, double* end, nint stride, nint c, nint pivot, V m0, bool isLead) where V : unmanaged, IVec<V> where B : IBand
+    private V Sweep<V, B>(double* part, double* end, nint stride, nint c, nint pivot, V m0, bool isLead)
+        where V : unmanaged, IVec<V>
+        where B : IBand
     {
-        V* multipliers = (V*)(_multipliers + c), dots = (V*)(_dots + c);
-        V m1 = B.Size > 1 ? multipliers[1] : default, m2 = B.Size > 2 ? multipliers[2] : default;
-        V even0 = default, even1 = default, even2 = default, odd0 = default, odd1 = default, odd2 = default;
+        V* multipliers = (V*)(_multipliers + c);
+        V* dots = (V*)(_dots + c);
+        V m1 = B.Size > 1 ? multipliers[1] : default;
+        V m2 = B.Size > 2 ? multipliers[2] : default;
+        V even0 = default,
+            even1 = default,
+            even2 = default,
+            odd0 = default,
+            odd1 = default,
+            odd2 = default;
         for (; part < end; part += 2 * stride)
         {
             SweepRow<V, B>(part, pivot, isLead, m0, m1, m2, ref even0, ref even1, ref even2);
             SweepRow<V, B>(part + stride, pivot, isLead, m0, m1, m2, ref odd0, ref odd1, ref odd2);
         }
 
-        if (B.Size > 1) { dots[1] = even1 + odd1; }
-        if (B.Size > 2) { dots[2] = even2 + odd2; }
+        if (B.Size > 1)
+        {
+            dots[1] = even1 + odd1;
+        }
+        if (B.Size > 2)
+        {
+            dots[2] = even2 + odd2;
+        }
         return even0 + odd0;
     }
 
     // The lead vector holds the next pivot column, which is then taken from the register, not read back from memory.
     [MethodImpl(AggressiveInlining)]
-    private static void SweepRow<V, B>(double* row, nint pivot, bool isLead, V m0, V m1, V m2, ref V s0, ref V s1, ref V s2) where V : unmanaged, IVec<V> where B : IBand
+    private static void SweepRow<V, B>(
+        double* row,
+        nint pivot,
+        bool isLead,
+        V m0,
+        V m1,
+        V m2,
+        ref V s0,
+        ref V s1,
+        ref V s2
+    )
+        where V : unmanaged, IVec<V>
+        where B : IBand
     {
         var part = (V*)row;
-        V entry = row[pivot], first = part[0] = V.MulSub(m0, entry, part[0]), next = isLead ? V.Spread(first, pivot + 1) : row[pivot + 1];
+        V entry = row[pivot];
+        V first = part[0] = V.MulSub(m0, entry, part[0]);
+        V next = isLead ? V.Spread(first, pivot + 1) : row[pivot + 1];
         s0 = V.MulAdd(first, next, s0);
-        if (B.Size > 1) { s1 = V.MulAdd(part[1] = V.MulSub(m1, entry, part[1]), next, s1); }
-        if (B.Size > 2) { s2 = V.MulAdd(part[2] = V.MulSub(m2, entry, part[2]), next, s2); }
+        if (B.Size > 1)
+        {
+            s1 = V.MulAdd(part[1] = V.MulSub(m1, entry, part[1]), next, s1);
+        }
+        if (B.Size > 2)
+        {
+            s2 = V.MulAdd(part[2] = V.MulSub(m2, entry, part[2]), next, s2);
+        }
     }
 }

@@ -27,15 +27,26 @@ internal sealed unsafe class Climber
     private const double ValueNoise = 1e-12;
     private const double StalledDecrement = 1e-8;
 
-    private readonly int _count, _width;
-    private readonly double* _step, _normal, _solvedNormal, _matrix, _correction, _floors, _inverses, _surprise;
-    private double* _trialPoint, _trialGradient, _trialCurvature;
+    private readonly int _count;
+    private readonly int _width;
+    private readonly double* _step;
+    private readonly double* _normal;
+    private readonly double* _solvedNormal;
+    private readonly double* _matrix;
+    private readonly double* _correction;
+    private readonly double* _floors;
+    private readonly double* _inverses;
+    private readonly double* _surprise;
+    private double* _trialPoint;
+    private double* _trialGradient;
+    private double* _trialCurvature;
     private bool _corrected;
     private double _damping;
 
     public Climber(Arena arena, int count)
     {
-        (_count, _width) = (count, Simd.Pad(count));
+        _count = count;
+        _width = Simd.Pad(count);
         Point = arena.Take(_width);
         Gradient = arena.Take(_width);
         Curvature = arena.Take((long)count * _width);
@@ -72,7 +83,11 @@ internal sealed unsafe class Climber
     public int BoundSign { get; private set; }
 
     /// <summary>A fixed weight's beta must have that weight's sign, or the temperature would be negative.</summary>
-    public void Bound(Scale scale) => (BoundIndex, BoundSign) = (scale.Feature, scale.Kind == ScaleKind.FixedWeight ? Math.Sign(scale.Value) : 0);
+    public void Bound(Scale scale)
+    {
+        BoundIndex = scale.Feature;
+        BoundSign = scale.Kind == ScaleKind.FixedWeight ? Math.Sign(scale.Value) : 0;
+    }
 
     public double Length(double* point) => VecMath.Norm(new ReadOnlySpan<double>(point, _count));
 
@@ -97,8 +112,11 @@ internal sealed unsafe class Climber
             return Climb.Failed;
         }
 
-        (_corrected, _damping) = (false, 0);
-        double weight = objective.Weight, previous = 0, milestone = double.NegativeInfinity;
+        _corrected = false;
+        _damping = 0;
+        double weight = objective.Weight;
+        double previous = 0;
+        double milestone = double.NegativeInfinity;
         for (int steps = 0; steps < MaxSteps; steps++)
         {
             if (steps % PlateauSteps == 0)
@@ -113,7 +131,12 @@ internal sealed unsafe class Climber
 
             Surface active = surface;
             double decrement = Direct(active, out double multiplier);
-            if (!surface.Exists && BoundSign != 0 && Math.Abs(Point[BoundIndex]) <= 1e-6 && _step[BoundIndex] * BoundSign < 0)
+            if (
+                !surface.Exists
+                && BoundSign != 0
+                && Math.Abs(Point[BoundIndex]) <= 1e-6
+                && _step[BoundIndex] * BoundSign < 0
+            )
             {
                 active = Surface.Plane(BoundIndex, BoundIndex, 0, 0);
                 decrement = Direct(active, out multiplier);
@@ -164,7 +187,8 @@ internal sealed unsafe class Climber
     /// <summary>Overwrites <paramref name="vector"/> with inv(<see cref="Curvature"/>) times it. Returns false if the curvature is singular.</summary>
     public bool SolveCurvature(double* vector)
     {
-        (_corrected, _damping) = (false, 0);
+        _corrected = false;
+        _damping = 0;
         bool definite = Factor(onSurface: false);
         Ldl.Solve<Vec64>(_matrix, _count, _width, _inverses, vector, 1);
         return definite;
@@ -253,7 +277,8 @@ internal sealed unsafe class Climber
     [MethodImpl(AggressiveOptimization)]
     private bool Advance(Objective objective, in Surface surface, double decrement)
     {
-        double share = Math.Min(1, Math.Max(4, (surface.Exists ? 0.5 : 3) * Length(Point)) / Length(_step)), noise = ValueNoise * objective.Weight;
+        double share = Math.Min(1, Math.Max(4, (surface.Exists ? 0.5 : 3) * Length(Point)) / Length(_step));
+        double noise = ValueNoise * objective.Weight;
         if (!surface.Exists && _step[BoundIndex] * BoundSign < 0)
         {
             // A step that is clipped at the bound need not rise, so it stops there.
@@ -265,10 +290,15 @@ internal sealed unsafe class Climber
             Rows.Copy<Vec64>(Point, _trialPoint, _count);
             Rows.AddScaled<Vec64>(share, _step, _trialPoint, _count);
             Confine(_trialPoint, surface);
-            double value = objective.Evaluate(_trialPoint, _trialGradient, _trialCurvature), rise = value - Value;
+            double value = objective.Evaluate(_trialPoint, _trialGradient, _trialCurvature);
+            double rise = value - Value;
 
             // A rise too small to see is taken on trust, but only for a whole step.
-            if (rise > 1e-4 * share * decrement || rise > noise || (share == 1 && decrement <= 100 * noise && rise >= -noise))
+            if (
+                rise > 1e-4 * share * decrement
+                || rise > noise
+                || (share == 1 && decrement <= 100 * noise && rise >= -noise)
+            )
             {
                 objective.Accept();
                 Value = value;
@@ -289,7 +319,9 @@ internal sealed unsafe class Climber
 
     private void Swap()
     {
-        double* point = Point, gradient = Gradient, curvature = Curvature;
+        double* point = Point;
+        double* gradient = Gradient;
+        double* curvature = Curvature;
         Point = _trialPoint;
         Gradient = _trialGradient;
         Curvature = _trialCurvature;
@@ -319,7 +351,9 @@ internal sealed unsafe class Climber
 
         for (int k = 0; k < _count; k++)
         {
-            _surprise[k] -= Rows.Dot<Vec64>(Curvature + (k * _width), _step, _count) + Rows.Dot<Vec64>(_correction + (k * _width), _step, _count);
+            _surprise[k] -=
+                Rows.Dot<Vec64>(Curvature + (k * _width), _step, _count)
+                + Rows.Dot<Vec64>(_correction + (k * _width), _step, _count);
         }
 
         double along = Rows.Dot<Vec64>(_surprise, _step, _count);

@@ -13,7 +13,5 @@ internal abstract unsafe class Objective
     public abstract double Evaluate(double* point, double* gradient, double* curvature);
 
     /// <summary>Says that the last point evaluated is the one from which the next steps start.</summary>
-    public virtual void Accept()
-    {
-    }
+    public virtual void Accept() { }
 }

@@ -8,12 +8,18 @@ internal readonly unsafe struct Surface
 {
     private readonly Form _form;
     private readonly double* _units;
-    private readonly int _index, _other;
-    private readonly double _slope, _level;
+    private readonly int _index;
+    private readonly int _other;
+    private readonly double _slope;
+    private readonly double _level;
 
     private Surface(Form form, double* units, int index, int other, double slope, double level)
     {
-        (_form, _index, _other, _slope, _level) = (form, index, other, slope, level);
+        _form = form;
+        _index = index;
+        _other = other;
+        _slope = slope;
+        _level = level;
         _units = units;
     }
 
@@ -31,7 +37,8 @@ internal readonly unsafe struct Surface
     public static Surface Sphere(double* units, double radius) => new(Form.Sphere, units, -1, 0, 0, radius);
 
     /// <summary>x[index] = slope x[other] + level.</summary>
-    public static Surface Plane(int index, int other, double slope, double level) => new(Form.Plane, null, index, other, slope, level);
+    public static Surface Plane(int index, int other, double slope, double level) =>
+        new(Form.Plane, null, index, other, slope, level);
 
     /// <summary>Coordinate <paramref name="index"/> is <paramref name="slope"/> times the length of the others.</summary>
     public static Surface Cone(double* units, int index, double slope) => new(Form.Cone, units, index, 0, slope, 0);
@@ -54,7 +61,9 @@ internal readonly unsafe struct Surface
         else if (_form == Form.Cone)
         {
             // Turning, and not sliding, keeps the length when the point is near the cone's axis.
-            double others = Length(point, count), length = double.Hypot(others, point[_index] * Unit(_index)), sine = 1 / double.Hypot(1, _slope);
+            double others = Length(point, count);
+            double length = double.Hypot(others, point[_index] * Unit(_index));
+            double sine = 1 / double.Hypot(1, _slope);
             Rows.Scale<Vec64>(others > 0 ? length * sine / others : 0, point, point, count);
             point[(_index + 1) % count] += others > 0 ? 0 : length * sine / Unit((_index + 1) % count);
             point[_index] = length * sine * _slope / Unit(_index);
@@ -68,7 +77,10 @@ internal readonly unsafe struct Surface
         for (int k = 0; k < count; k++)
         {
             double radial = _form == Form.Plane ? (k == _other ? 1 : 0) : point[k] * Unit(k) / length * Unit(k);
-            normal[k] = _form == Form.Sphere ? radial : k == _index ? Unit(k) : -_slope * radial;
+            normal[k] =
+                _form == Form.Sphere ? radial
+                : k == _index ? Unit(k)
+                : -_slope * radial;
         }
 
         Rows.Scale<Vec64>(1 / VecMath.Norm(new ReadOnlySpan<double>(normal, count)), normal, normal, count);

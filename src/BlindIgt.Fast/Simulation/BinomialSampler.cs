@@ -7,17 +7,22 @@ internal static class BinomialSampler
     public static double Draw(ref RandomSource random, double trials, double probability)
     {
         double p = Math.Min(probability, 1 - probability);
-        double successes = !(p > 0) || trials == 0 ? 0 : trials * p < 10 ? ByInversion(ref random, trials, p) : ByRejection(ref random, trials, p);
+        double successes =
+            !(p > 0) || trials == 0 ? 0
+            : trials * p < 10 ? ByInversion(ref random, trials, p)
+            : ByRejection(ref random, trials, p);
         return probability > 0.5 ? trials - successes : successes;
     }
 
     private static double ByInversion(ref RandomSource random, double n, double p)
     {
         // For a small p, 1 - p would round away digits that a large n then multiplies.
-        double odds = p / (1 - p), none = Math.Exp(n * (p < 1e-4 ? -p * (1 + (p * (0.5 + (p / 3)))) : Math.Log(1 - p)));
+        double odds = p / (1 - p);
+        double none = Math.Exp(n * (p < 1e-4 ? -p * (1 + (p * (0.5 + (p / 3)))) : Math.Log(1 - p)));
         while (true)
         {
-            double left = random.Uniform(), mass = none;
+            double left = random.Uniform();
+            double mass = none;
             for (double k = 0; k <= n && mass > 1e-20; mass *= odds * (n - k) / ++k)
             {
                 if ((left -= mass) < 0)
@@ -32,11 +37,16 @@ internal static class BinomialSampler
     [MethodImpl(AggressiveOptimization)]
     private static double ByRejection(ref RandomSource random, double n, double p)
     {
-        double mean = n * p, spread = Math.Sqrt(mean * (1 - p));
-        double b = 1.15 + (2.53 * spread), a = -0.0873 + (0.0248 * b) + (0.01 * p);
+        double mean = n * p;
+        double spread = Math.Sqrt(mean * (1 - p));
+        double b = 1.15 + (2.53 * spread);
+        double a = -0.0873 + (0.0248 * b) + (0.01 * p);
         while (true)
         {
-            double u = random.Uniform() - 0.5, v = random.Uniform(), edge = 0.5 - Math.Abs(u), inverseEdge = 1 / edge;
+            double u = random.Uniform() - 0.5;
+            double v = random.Uniform();
+            double edge = 0.5 - Math.Abs(u);
+            double inverseEdge = 1 / edge;
             double k = Math.Floor((((2 * a * inverseEdge) + b) * u) + mean + 0.5);
             if (edge >= 0.07 && (0.92 - v) * b >= 4.2)
             {
@@ -55,8 +65,11 @@ internal static class BinomialSampler
     private static bool IsUnderMass(double height, double k, double mode, double n, double mean, double variance)
     {
         // Kachitvichyanukul and Schmeiser's bounds about the normal curve settle most cases with one logarithm.
-        double log = Math.Log(height), distance = Math.Abs(k - mode), inverse = 1 / variance;
-        double normal = -0.5 * distance * distance * inverse, slack = distance * inverse * ((((distance * ((distance / 3) + 0.625)) + (1.0 / 6)) * inverse) + 0.5);
+        double log = Math.Log(height);
+        double distance = Math.Abs(k - mode);
+        double inverse = 1 / variance;
+        double normal = -0.5 * distance * distance * inverse;
+        double slack = distance * inverse * ((((distance * ((distance / 3) + 0.625)) + (1.0 / 6)) * inverse) + 0.5);
         if (distance < (variance / 2) - 1 && Math.Abs(log - normal) > slack)
         {
             return log < normal;
@@ -67,5 +80,8 @@ internal static class BinomialSampler
 
     // -log P(k), up to a constant, in a form that keeps its digits when n is huge.
     private static double Surprise(double k, double n, double mean) =>
-        SpecialFunctions.Deviance(k, mean) + SpecialFunctions.Deviance(n - k, n - mean) + SpecialFunctions.StirlingRemainder(k) + SpecialFunctions.StirlingRemainder(n - k);
+        SpecialFunctions.Deviance(k, mean)
+        + SpecialFunctions.Deviance(n - k, n - mean)
+        + SpecialFunctions.StirlingRemainder(k)
+        + SpecialFunctions.StirlingRemainder(n - k);
 }

@@ -17,12 +17,20 @@ public static class Draw
     public static void Dirichlet(ref RandomSource random, Span<double> destination, double concentration = 1)
     {
         Guard.InRange(destination.Length, 1, int.MaxValue);
-        Guard.That(concentration >= 0.05 && concentration <= 1e15, concentration, "from 0.05 to 1e15", nameof(concentration));
+        Guard.That(
+            concentration >= 0.05 && concentration <= 1e15,
+            concentration,
+            "from 0.05 to 1e15",
+            nameof(concentration)
+        );
         random.Require();
         double total = 0;
         foreach (ref double share in destination)
         {
-            total += share = Math.Max(concentration == 1 ? Exponential(ref random) : Gamma(ref random, concentration), 1e-300);
+            total += share = Math.Max(
+                concentration == 1 ? Exponential(ref random) : Gamma(ref random, concentration),
+                1e-300
+            );
         }
 
         foreach (ref double share in destination)
@@ -36,7 +44,12 @@ public static class Draw
     /// <param name="trials">From 0 to <see cref="Limits.MaxSamples"/>.</param>
     /// <param name="probabilities">Each outcome's chance. They are scaled to sum to 1.</param>
     /// <param name="counts">Receives each outcome's count, a whole number.</param>
-    public static void Multinomial(ref RandomSource random, long trials, ReadOnlySpan<double> probabilities, Span<double> counts)
+    public static void Multinomial(
+        ref RandomSource random,
+        long trials,
+        ReadOnlySpan<double> probabilities,
+        Span<double> counts
+    )
     {
         Guard.InRange(trials, 0, Limits.MaxSamples);
         Guard.Length(counts.Length, probabilities.Length, nameof(counts));
@@ -91,7 +104,14 @@ public static class Draw
     }
 
     /// <summary>Adds the same number of plays in every state, each with its next state: the paper's generative model of a Markov game.</summary>
-    public static void Plays(ref RandomSource random, Policies policies, Transitions transitions, long playsPerState, PlayCounts counts, TransitionCounts moves)
+    public static void Plays(
+        ref RandomSource random,
+        Policies policies,
+        Transitions transitions,
+        long playsPerState,
+        PlayCounts counts,
+        TransitionCounts moves
+    )
     {
         Check(ref random, policies, playsPerState, counts);
         ArgumentNullException.ThrowIfNull(transitions);
@@ -100,7 +120,8 @@ public static class Draw
         policies.Shape.Require(moves.Shape, nameof(moves));
         for (int s = 0; s < policies.Shape.States.Length; s++)
         {
-            ReadOnlySpan<double> rows = policies.Row(s), columns = policies.Column(s);
+            ReadOnlySpan<double> rows = policies.Row(s);
+            ReadOnlySpan<double> columns = policies.Column(s);
             var byRow = new Splitter(playsPerState, rows);
             for (int a = 0; a < rows.Length; a++)
             {
@@ -115,7 +136,15 @@ public static class Draw
         }
     }
 
-    internal static void AddMoves(ref RandomSource random, double plays, Transitions transitions, int state, int row, int column, TransitionCounts moves)
+    internal static void AddMoves(
+        ref RandomSource random,
+        double plays,
+        Transitions transitions,
+        int state,
+        int row,
+        int column,
+        TransitionCounts moves
+    )
     {
         var outcomes = new Outcomes(transitions.Table, state, moves.Shape.Pair(state, row, column));
         var splitter = new Splitter(plays, 1, outcomes.Possible());
@@ -127,7 +156,14 @@ public static class Draw
 
     /// <summary>Adds one player's choices in one state.</summary>
     [MethodImpl(AggressiveOptimization)]
-    internal static void AddChoices(ref RandomSource random, double plays, ReadOnlySpan<double> probabilities, PlayCounts counts, int state, int player)
+    internal static void AddChoices(
+        ref RandomSource random,
+        double plays,
+        ReadOnlySpan<double> probabilities,
+        PlayCounts counts,
+        int state,
+        int player
+    )
     {
         var splitter = new Splitter(plays, probabilities);
         Span<double> stored = counts.Writable(state, player);
@@ -137,7 +173,12 @@ public static class Draw
         }
     }
 
-    private static void Split(ref RandomSource random, double trials, ReadOnlySpan<double> probabilities, Span<double> counts)
+    private static void Split(
+        ref RandomSource random,
+        double trials,
+        ReadOnlySpan<double> probabilities,
+        Span<double> counts
+    )
     {
         var splitter = new Splitter(trials, probabilities);
         for (int i = 0; i < counts.Length; i++)
@@ -173,10 +214,13 @@ public static class Draw
     // Marsaglia and Tsang's method, with the usual boost for a shape below 1.
     private static double Gamma(ref RandomSource random, double shape)
     {
-        double d = (shape < 1 ? shape + 1 : shape) - (1.0 / 3), boost = shape < 1 ? Math.Exp(-Exponential(ref random) / shape) : 1;
+        double d = (shape < 1 ? shape + 1 : shape) - (1.0 / 3);
+        double boost = shape < 1 ? Math.Exp(-Exponential(ref random) / shape) : 1;
         while (true)
         {
-            double normal = Math.Sqrt(2 * Exponential(ref random)) * double.CosPi(2 * random.Uniform()), root = 1 + (normal / Math.Sqrt(9 * d)), v = root * root * root;
+            double normal = Math.Sqrt(2 * Exponential(ref random)) * double.CosPi(2 * random.Uniform());
+            double root = 1 + (normal / Math.Sqrt(9 * d));
+            double v = root * root * root;
             if (root > 0 && -Exponential(ref random) < (0.5 * normal * normal) - SpecialFunctions.Deviance(d, d * v))
             {
                 return d * v * boost;

@@ -17,9 +17,12 @@ internal static class ExactSum
     [MethodImpl(AggressiveInlining)]
     public static void Add(Span<long> digits, double value)
     {
-        long bits = BitConverter.DoubleToInt64Bits(value), sign = (bits >> 63) | 1;
-        int exponent = (int)(bits >> 52) & 0x7FF, shift = Math.Max(exponent - 1, 0);
-        UInt128 mantissa = (UInt128)(ulong)((bits & 0xF_FFFF_FFFF_FFFF) | (exponent == 0 ? 0 : 1L << 52)) << (shift & 31);
+        long bits = BitConverter.DoubleToInt64Bits(value);
+        long sign = (bits >> 63) | 1;
+        int exponent = (int)(bits >> 52) & 0x7FF;
+        int shift = Math.Max(exponent - 1, 0);
+        UInt128 mantissa =
+            (UInt128)(ulong)((bits & 0xF_FFFF_FFFF_FFFF) | (exponent == 0 ? 0 : 1L << 52)) << (shift & 31);
         digits[shift >> 5] += sign * (uint)mantissa;
         digits[(shift >> 5) + 1] += sign * (uint)(mantissa >> 32);
         digits[(shift >> 5) + 2] += sign * (uint)(mantissa >> 64);

@@ -13,20 +13,38 @@ internal sealed unsafe class MarkovRecoveryTrial : Trial
     private readonly TransitionCounts? _moves;
     private readonly Transitions _assumed;
     private readonly Estimator[] _estimators;
-    private readonly double[] _trueRewards, _rewards, _theta;
+    private readonly double[] _trueRewards;
+    private readonly double[] _rewards;
+    private readonly double[] _theta;
     private readonly double _discount;
 
     public MarkovRecoveryTrial(RecoverySetting setting, double discount)
     {
-        (_setting, _discount) = (setting, discount);
-        _random = new RandomGame(setting.States, setting.Rows, setting.Columns, setting.Features, successors: setting.States);
+        _setting = setting;
+        _discount = discount;
+        _random = new RandomGame(
+            setting.States,
+            setting.Rows,
+            setting.Columns,
+            setting.Features,
+            successors: setting.States
+        );
         FeatureGame game = _random.Game;
         _solver = new GameSolver(game);
         _counts = new PlayCounts(game);
         _moves = setting.EstimatedDynamics is null ? null : new TransitionCounts(game, game.PairCount * setting.States);
         _assumed = _moves is null ? _random.Transitions! : new Transitions(_moves);
-        _estimators = [.. setting.Methods.Select(method => method == Method.Nls ? new NlsEstimator(game, _assumed, discount) : (Estimator)new MleEstimator(game, _assumed, discount))];
-        (_trueRewards, _rewards, _theta) = (new double[game.PairCount], new double[game.PairCount], new double[game.FeatureCount]);
+        _estimators =
+        [
+            .. setting.Methods.Select(method =>
+                method == Method.Nls
+                    ? new NlsEstimator(game, _assumed, discount)
+                    : (Estimator)new MleEstimator(game, _assumed, discount)
+            ),
+        ];
+        _trueRewards = new double[game.PairCount];
+        _rewards = new double[game.PairCount];
+        _theta = new double[game.FeatureCount];
     }
 
     public override void Run(ref RandomSource random, Tally tally)

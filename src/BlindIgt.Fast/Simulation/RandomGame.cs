@@ -7,7 +7,9 @@ namespace BlindIgt.Fast;
 /// </summary>
 public sealed unsafe class RandomGame
 {
-    private readonly double[] _theta, _features, _chances;
+    private readonly double[] _theta;
+    private readonly double[] _features;
+    private readonly double[] _chances;
     private readonly long[] _moves;
     private readonly int[] _order;
     private readonly int _successors;
@@ -21,9 +23,7 @@ public sealed unsafe class RandomGame
     /// Next states of each pair of actions, chosen at random: 0 for no transitions, and <paramref name="states"/> as in the paper.
     /// </param>
     public RandomGame(int states, int rows, int columns, int features, int successors = 0)
-        : this(ShapeOf(states, rows, columns, features, successors), features, successors)
-    {
-    }
+        : this(ShapeOf(states, rows, columns, features, successors), features, successors) { }
 
     internal RandomGame(GameShape shape, int features, int successors)
     {
@@ -31,7 +31,9 @@ public sealed unsafe class RandomGame
         _successors = successors;
         _theta = new double[features];
         _features = new double[shape.PairCount * features];
-        (_moves, _chances, _order) = (new long[shape.PairCount * successors], new double[shape.PairCount * successors], new int[shape.States.Length]);
+        _moves = new long[shape.PairCount * successors];
+        _chances = new double[shape.PairCount * successors];
+        _order = new int[shape.States.Length];
         Transitions = successors > 0 ? new Transitions(new TransitionTable(shape, _moves.Length)) : null;
         var random = new RandomSource(0);
         Redraw(ref random);

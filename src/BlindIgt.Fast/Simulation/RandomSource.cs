@@ -8,7 +8,10 @@ namespace BlindIgt.Fast;
 /// </summary>
 public struct RandomSource
 {
-    private ulong _a, _b, _c, _d;
+    private ulong _a;
+    private ulong _b;
+    private ulong _c;
+    private ulong _d;
 
     /// <summary>Starts the stream with this name. Streams with different names are independent.</summary>
     /// <param name="seed">Any number.</param>
@@ -17,8 +20,13 @@ public struct RandomSource
     public RandomSource(long seed, long cell = 0, long trial = 0)
     {
         // Each word depends on all three numbers, and different names give different states.
-        ulong x = Mix((ulong)seed), y = Mix(x ^ (ulong)cell), z = Mix(y ^ (ulong)trial);
-        (_a, _b, _c, _d) = (Mix(z), Mix(z + y), Mix(z ^ x ^ 0x5555555555555555), Mix(~z));
+        ulong x = Mix((ulong)seed);
+        ulong y = Mix(x ^ (ulong)cell);
+        ulong z = Mix(y ^ (ulong)trial);
+        _a = Mix(z);
+        _b = Mix(z + y);
+        _c = Mix(z ^ x ^ 0x5555555555555555);
+        _d = Mix(~z);
     }
 
     /// <summary>64 random bits.</summary>
@@ -48,7 +56,8 @@ public struct RandomSource
     [MethodImpl(AggressiveInlining)]
     internal double Uniform() => (long)(Step() >> 11) * (1.0 / (1L << 53));
 
-    private static void ThrowUnseeded() => throw new InvalidOperationException("This RandomSource has no seed: make it with new RandomSource(seed).");
+    private static void ThrowUnseeded() =>
+        throw new InvalidOperationException("This RandomSource has no seed: make it with new RandomSource(seed).");
 
     // The output function of SplitMix64.
     private static ulong Mix(ulong x)
@@ -62,8 +71,15 @@ public struct RandomSource
     [MethodImpl(AggressiveInlining)]
     private ulong Step()
     {
-        ulong a = _a, b = _b, c = _c ^ a, d = _d ^ b, result = BitOperations.RotateLeft(a + _d, 23) + a;
-        (_a, _b, _c, _d) = (a ^ d, b ^ c, c ^ (b << 17), BitOperations.RotateLeft(d, 45));
+        ulong a = _a;
+        ulong b = _b;
+        ulong c = _c ^ a;
+        ulong d = _d ^ b;
+        ulong result = BitOperations.RotateLeft(a + _d, 23) + a;
+        _a = a ^ d;
+        _b = b ^ c;
+        _c = c ^ (b << 17);
+        _d = BitOperations.RotateLeft(d, 45);
         return result;
     }
 }

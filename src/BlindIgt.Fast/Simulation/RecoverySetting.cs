@@ -59,9 +59,15 @@ public sealed record RecoverySetting
         Guard.Positive(Temperature);
         Guard.InRange(Samples, 1, Limits.MaxSamples);
         Guard.That(Discount is null or (>= 0 and < 1), Discount ?? 0, "at least 0 and below 1", nameof(Discount));
-        if ((EstimatedDynamics is not null && Discount is null) || (Game is not null && Discount is not null) || (Game is null != Theta is null))
+        if (
+            (EstimatedDynamics is not null && Discount is null)
+            || (Game is not null && Discount is not null)
+            || (Game is null != Theta is null)
+        )
         {
-            throw new ArgumentException("EstimatedDynamics needs a Discount; Game and Theta need each other, and take no Discount.");
+            throw new ArgumentException(
+                "EstimatedDynamics needs a Discount; Game and Theta need each other, and take no Discount."
+            );
         }
 
         if (Game is null)
@@ -83,7 +89,14 @@ public sealed record RecoverySetting
     }
 
     [MethodImpl(AggressiveInlining)]
-    internal void Record(Tally tally, int series, in FitSummary fit, ReadOnlySpan<double> theta, ReadOnlySpan<double> truth, double rewardError = double.NaN)
+    internal void Record(
+        Tally tally,
+        int series,
+        in FitSummary fit,
+        ReadOnlySpan<double> theta,
+        ReadOnlySpan<double> truth,
+        double rewardError = double.NaN
+    )
     {
         double squares = 0;
         for (int k = 0; k < truth.Length; k++)

@@ -15,7 +15,11 @@ internal sealed class RecoveryTrial : Trial
     private readonly NlsBatchEstimator _nls;
     private readonly QreBatchSolver? _solver;
     private readonly Policies? _fixedEquilibrium;
-    private readonly double[] _fixedTheta = [], _payoffs = [], _rows = [], _columns = [], _thetas;
+    private readonly double[] _fixedTheta = [];
+    private readonly double[] _payoffs = [];
+    private readonly double[] _rows = [];
+    private readonly double[] _columns = [];
+    private readonly double[] _thetas;
     private readonly SolveSummary[] _solves = [];
     private readonly FitSummary[] _fits;
     private readonly bool[] _solved;
@@ -23,9 +27,12 @@ internal sealed class RecoveryTrial : Trial
 
     public RecoveryTrial(RecoverySetting setting)
     {
-        (_setting, _methods) = (setting, [.. setting.Methods]);
-        GameShape shape = setting.Game?.Shape ?? RandomGame.ShapeOf(setting.States, setting.Rows, setting.Columns, setting.Features, 0);
-        int d = setting.Game?.FeatureCount ?? setting.Features, lanes = (long)shape.PairCount * d <= MostValuesInLanes ? Simd.Lanes : 1;
+        _setting = setting;
+        _methods = [.. setting.Methods];
+        GameShape shape = setting.Game?.Shape
+            ?? RandomGame.ShapeOf(setting.States, setting.Rows, setting.Columns, setting.Features, 0);
+        int d = setting.Game?.FeatureCount ?? setting.Features;
+        int lanes = (long)shape.PairCount * d <= MostValuesInLanes ? Simd.Lanes : 1;
         _solved = new bool[lanes];
         if (setting.Game is null)
         {
@@ -33,11 +40,14 @@ internal sealed class RecoveryTrial : Trial
             _games = [.. _random.Select(random => random.Game)];
             _solver = new QreBatchSolver(setting.Rows, setting.Columns);
             _solves = new SolveSummary[lanes * setting.States];
-            (_payoffs, _rows, _columns) = (new double[lanes * shape.PairCount], new double[_solves.Length * setting.Rows], new double[_solves.Length * setting.Columns]);
+            _payoffs = new double[lanes * shape.PairCount];
+            _rows = new double[_solves.Length * setting.Rows];
+            _columns = new double[_solves.Length * setting.Columns];
         }
         else
         {
-            (_games, _fixedTheta) = ([setting.Game], [.. setting.Theta!]);
+            _games = [setting.Game];
+            _fixedTheta = [.. setting.Theta!];
             _scale = Scale.Norm(VecMath.Norm(_fixedTheta));
             var solver = new GameSolver(setting.Game);
             double[] payoffs = new double[shape.PairCount];
@@ -49,10 +59,12 @@ internal sealed class RecoveryTrial : Trial
         _counts = [.. Enumerable.Range(0, lanes).Select(_ => new PlayCounts(_games[0]))];
         _mle = _methods.Contains(Method.Mle) ? [.. _games.Select(game => new MleEstimator(game))] : [];
         _nls = new NlsBatchEstimator(_games[0]);
-        (_thetas, _fits) = (new double[lanes * d], new FitSummary[lanes]);
+        _thetas = new double[lanes * d];
+        _fits = new FitSummary[lanes];
     }
 
-    public override void Run(ref RandomSource random, Tally tally) => RunMany(new Span<RandomSource>(ref random), tally);
+    public override void Run(ref RandomSource random, Tally tally) =>
+        RunMany(new Span<RandomSource>(ref random), tally);
 
     [MethodImpl(AggressiveOptimization)]
     public override void RunMany(Span<RandomSource> streams, Tally tally)
@@ -81,7 +93,10 @@ internal sealed class RecoveryTrial : Trial
     [MethodImpl(AggressiveOptimization)]
     private void PlayRandomGames(Span<RandomSource> streams)
     {
-        (int pairs, int states, int m, int n) = (_games[0].PairCount, _setting.States, _setting.Rows, _setting.Columns);
+        int pairs = _games[0].PairCount;
+        int states = _setting.States;
+        int m = _setting.Rows;
+        int n = _setting.Columns;
         int problems = streams.Length * states;
         for (int i = 0; i < streams.Length; i++)
         {
@@ -91,13 +106,33 @@ internal sealed class RecoveryTrial : Trial
             _solved[i] = true;
         }
 
-        _solver!.Solve(_payoffs.AsSpan(0, streams.Length * pairs), _setting.Temperature, _rows.AsSpan(0, problems * m), _columns.AsSpan(0, problems * n), _solves.AsSpan(0, problems));
+        _solver!.Solve(
+            _payoffs.AsSpan(0, streams.Length * pairs),
+            _setting.Temperature,
+            _rows.AsSpan(0, problems * m),
+            _columns.AsSpan(0, problems * n),
+            _solves.AsSpan(0, problems)
+        );
         for (int problem = 0; problem < problems; problem++)
         {
             (int i, int state) = Math.DivRem(problem, states);
             _solved[i] &= _solves[problem].Status == Status.Ok;
-            Draw.AddChoices(ref streams[i], _setting.Samples, _rows.AsSpan(problem * m, m), _counts[i], state, player: 0);
-            Draw.AddChoices(ref streams[i], _setting.Samples, _columns.AsSpan(problem * n, n), _counts[i], state, player: 1);
+            Draw.AddChoices(
+                ref streams[i],
+                _setting.Samples,
+                _rows.AsSpan(problem * m, m),
+                _counts[i],
+                state,
+                player: 0
+            );
+            Draw.AddChoices(
+                ref streams[i],
+                _setting.Samples,
+                _columns.AsSpan(problem * n, n),
+                _counts[i],
+                state,
+                player: 1
+            );
         }
     }
 
@@ -112,13 +147,20 @@ internal sealed class RecoveryTrial : Trial
         }
         else if (_methods[series] == Method.Nls)
         {
-            _nls.Fit(_games.AsSpan(0, count), _counts.AsSpan(0, count), _scale, _thetas.AsSpan(0, count * d), _fits.AsSpan(0, count));
+            _nls.Fit(
+                _games.AsSpan(0, count),
+                _counts.AsSpan(0, count),
+                _scale,
+                _thetas.AsSpan(0, count * d),
+                _fits.AsSpan(0, count)
+            );
         }
 
         for (int i = 0; i < count; i++)
         {
             Span<double> theta = _thetas.AsSpan(i * d, d);
-            FitSummary fit = _methods[series] == Method.Nls ? _fits[i] : _mle[shared ? 0 : i].Fit(_counts[i], _scale, theta);
+            FitSummary fit =
+                _methods[series] == Method.Nls ? _fits[i] : _mle[shared ? 0 : i].Fit(_counts[i], _scale, theta);
             _setting.Record(tally, series, _solved[i] ? fit : default, theta, shared ? _fixedTheta : _random[i].Theta);
         }
     }

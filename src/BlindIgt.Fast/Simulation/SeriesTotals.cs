@@ -5,7 +5,11 @@ namespace BlindIgt.Fast;
 /// <summary>The outcomes of one series in one cell of a sweep. Means and deviations come from exact sums over the trials that were <see cref="Status.Ok"/>.</summary>
 public sealed class SeriesTotals
 {
-    internal SeriesTotals(long[] counts, BigInteger[] sums) => (Counts, Sums) = (counts, sums);
+    internal SeriesTotals(long[] counts, BigInteger[] sums)
+    {
+        Counts = counts;
+        Sums = sums;
+    }
 
     /// <summary>Trials recorded, whatever their status.</summary>
     public long Trials => Counts.Take(Tally.StatusCount).Sum();
@@ -34,16 +38,23 @@ public sealed class SeriesTotals
     }
 
     /// <summary>The metric's mean, or null if no trial gave it a value.</summary>
-    public double? Mean(int metric) => Measured(metric) is > 0 and long n ? ExactSum.Ratio(Sums[2 * metric], n, ExactSum.FractionBits) : null;
+    public double? Mean(int metric) =>
+        Measured(metric) is > 0 and long n ? ExactSum.Ratio(Sums[2 * metric], n, ExactSum.FractionBits) : null;
 
     /// <summary>The metric's sample standard deviation, or null if fewer than two trials gave it a value.</summary>
     public double? StandardDeviation(int metric)
     {
-        BigInteger n = Measured(metric), sum = Sums[2 * metric], scatter = ((n * Sums[(2 * metric) + 1]) << ExactSum.FractionBits) - (sum * sum);
-        return n < 2 ? null : Math.Sqrt(ExactSum.Ratio(BigInteger.Max(scatter, 0), n * (n - 1), 2 * ExactSum.FractionBits));
+        BigInteger n = Measured(metric);
+        BigInteger sum = Sums[2 * metric];
+        BigInteger scatter = ((n * Sums[(2 * metric) + 1]) << ExactSum.FractionBits) - (sum * sum);
+        return n < 2
+            ? null
+            : Math.Sqrt(ExactSum.Ratio(BigInteger.Max(scatter, 0), n * (n - 1), 2 * ExactSum.FractionBits));
     }
 
-    internal static SeriesTotals Empty(int metrics) => new(new long[Tally.StatusCount + metrics], new BigInteger[2 * metrics]);
+    internal static SeriesTotals Empty(int metrics) =>
+        new(new long[Tally.StatusCount + metrics], new BigInteger[2 * metrics]);
 
-    internal SeriesTotals Plus(SeriesTotals other) => new([.. Counts.Zip(other.Counts, (a, b) => a + b)], [.. Sums.Zip(other.Sums, BigInteger.Add)]);
+    internal SeriesTotals Plus(SeriesTotals other) =>
+        new([.. Counts.Zip(other.Counts, (a, b) => a + b)], [.. Sums.Zip(other.Sums, BigInteger.Add)]);
 }

@@ -4,7 +4,9 @@ namespace BlindIgt.Fast;
 internal struct Splitter(double trials, double mass, int possible)
 {
     // The mass that is left, in two parts, since subtracting a large probability would round away the small ones.
-    private double _trials = trials, _mass = mass, _massError;
+    private double _trials = trials;
+    private double _mass = mass;
+    private double _massError;
     private int _possible = possible;
 
     [MethodImpl(AggressiveInlining)]
@@ -27,7 +29,11 @@ internal struct Splitter(double trials, double mass, int possible)
             return 0;
         }
 
-        double left = _mass + _massError, count = --_possible == 0 || probability >= left ? _trials : BinomialSampler.Draw(ref random, _trials, probability / left);
+        double left = _mass + _massError;
+        double count =
+            --_possible == 0 || probability >= left
+                ? _trials
+                : BinomialSampler.Draw(ref random, _trials, probability / left);
         _trials -= count;
         AddMass(-probability);
         return count;
@@ -36,7 +42,8 @@ internal struct Splitter(double trials, double mass, int possible)
     [MethodImpl(AggressiveInlining)]
     private void AddMass(double change)
     {
-        double sum = _mass + change, taken = sum - _mass;
+        double sum = _mass + change;
+        double taken = sum - _mass;
         _massError += _mass - (sum - taken) + (change - taken);
         _mass = sum;
     }
@@ -47,13 +54,24 @@ internal readonly struct Outcomes(TransitionTable table, int state, int pair)
 {
     private readonly int _entries = table.EntryStart[pair + 1] - table.EntryStart[pair];
 
-    public int Count { get; } = table.EntryStart[pair + 1] - table.EntryStart[pair] + 1
-        + (table.Smoothed[pair] == 0 ? 0 : table.SmoothsAllStates ? table.Shape.States.Length : table.SuccessorStart[state + 1] - table.SuccessorStart[state]);
+    public int Count { get; } =
+        table.EntryStart[pair + 1]
+        - table.EntryStart[pair]
+        + 1
+        + (
+            table.Smoothed[pair] == 0 ? 0
+            : table.SmoothsAllStates ? table.Shape.States.Length
+            : table.SuccessorStart[state + 1] - table.SuccessorStart[state]
+        );
 
     public (int NextState, double Chance) this[int i] =>
-        i < _entries ? (table.EntryState[table.EntryStart[pair] + i], table.EntryProbability[table.EntryStart[pair] + i])
+        i < _entries
+            ? (table.EntryState[table.EntryStart[pair] + i], table.EntryProbability[table.EntryStart[pair] + i])
         : i == Count - 1 ? (Transition.End, table.Ending[pair])
-        : (table.SmoothsAllStates ? i - _entries : table.Successors[table.SuccessorStart[state] + i - _entries], table.Smoothed[pair]);
+        : (
+            table.SmoothsAllStates ? i - _entries : table.Successors[table.SuccessorStart[state] + i - _entries],
+            table.Smoothed[pair]
+        );
 
     /// <summary>How many have a chance above 0.</summary>
     public int Possible() => table.Ending[pair] > 0 ? Count : Count - 1;

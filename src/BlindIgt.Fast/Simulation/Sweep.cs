@@ -53,7 +53,11 @@ public sealed class Sweep
         {
             first ??= shard.Plan with { Shard = 0 };
             whole ??= new Sweep(first with { ShardCount = 1 });
-            string? fault = shard.Plan with { Shard = 0 } != first ? "is from another plan" : !seen.Add(shard.Plan.Shard) ? "is repeated" : !shard.IsFinished ? "is unfinished" : null;
+            string? fault =
+                shard.Plan with { Shard = 0 } != first ? "is from another plan"
+                : !seen.Add(shard.Plan.Shard) ? "is repeated"
+                : !shard.IsFinished ? "is unfinished"
+                : null;
             if (fault is not null)
             {
                 throw new ArgumentException($"Shard {shard.Plan.Shard} {fault}.", nameof(shards));
@@ -64,7 +68,10 @@ public sealed class Sweep
 
         if (whole is null || seen.Count < first!.ShardCount)
         {
-            throw new ArgumentException($"Shard {Enumerable.Range(0, int.MaxValue).First(i => !seen.Contains(i))} is missing.", nameof(shards));
+            throw new ArgumentException(
+                $"Shard {Enumerable.Range(0, int.MaxValue).First(i => !seen.Contains(i))} is missing.",
+                nameof(shards)
+            );
         }
 
         whole.BlocksDone = whole.Plan.Blocks;
@@ -89,14 +96,25 @@ public sealed class Sweep
     /// <param name="threads">From 1 to 1,024, or 0 for one on each core.</param>
     /// <param name="onPause">Called on this thread about four times a second, while no trial runs: the place to show progress and to save.</param>
     /// <param name="cancellation">Makes the run return early, unfinished, with everything done so far kept.</param>
-    public void Run(Func<int, Trial> createTrial, int threads = 0, Action? onPause = null, CancellationToken cancellation = default)
+    public void Run(
+        Func<int, Trial> createTrial,
+        int threads = 0,
+        Action? onPause = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(createTrial);
         Guard.InRange(threads, 0, 1024);
-        Worker[] workers = [.. Enumerable.Range(0, threads > 0 ? threads : Environment.ProcessorCount).Select(_ => new Worker(this, createTrial))];
+        Worker[] workers =
+        [
+            .. Enumerable
+                .Range(0, threads > 0 ? threads : Environment.ProcessorCount)
+                .Select(_ => new Worker(this, createTrial)),
+        ];
         while (!IsFinished && !cancellation.IsCancellationRequested)
         {
-            (_nextBlock, _pausing) = (BlocksDone, false);
+            _nextBlock = BlocksDone;
+            _pausing = false;
             Thread[] running = [.. workers.Select(worker => new Thread(worker.Work) { IsBackground = true })];
             Array.ForEach(running, thread => thread.Start());
             _pausing = !running[0].Join(_round);
@@ -150,13 +168,14 @@ public sealed class Sweep
         private void RunBlocks(Tally tally)
         {
             Span<RandomSource> streams = stackalloc RandomSource[SweepPlan.Block];
-            for (long own; !sweep._pausing && (own = Interlocked.Increment(ref sweep._nextBlock) - 1) < _plan.Blocks;)
+            for (long own; !sweep._pausing && (own = Interlocked.Increment(ref sweep._nextBlock) - 1) < _plan.Blocks; )
             {
                 (long cell, long block) = Math.DivRem((own * _plan.ShardCount) + _plan.Shard, _plan.BlocksPerCell);
                 if (cell != _cell)
                 {
                     Hand(tally);
-                    (_trial, _cell) = (createTrial((int)cell), (int)cell);
+                    _trial = createTrial((int)cell);
+                    _cell = (int)cell;
                 }
 
                 long first = block * SweepPlan.Block;

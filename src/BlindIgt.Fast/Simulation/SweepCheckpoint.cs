@@ -20,7 +20,19 @@ internal static class SweepCheckpoint
         SweepPlan plan = sweep.Plan;
         writer.Write(Tag);
         writer.Write(Version);
-        Array.ForEach([plan.Seed, plan.Cells, plan.Trials, plan.Series, plan.Metrics, plan.Shard, plan.ShardCount, sweep.BlocksDone], writer.Write);
+        Array.ForEach(
+            [
+                plan.Seed,
+                plan.Cells,
+                plan.Trials,
+                plan.Series,
+                plan.Metrics,
+                plan.Shard,
+                plan.ShardCount,
+                sweep.BlocksDone,
+            ],
+            writer.Write
+        );
         foreach (SeriesTotals totals in sweep.AllTotals)
         {
             Array.ForEach(totals.Counts, writer.Write7BitEncodedInt64);
@@ -42,7 +54,11 @@ internal static class SweepCheckpoint
     public static Sweep Read(ReadOnlySpan<byte> checkpoint)
     {
         int length = checkpoint.Length - SHA256.HashSizeInBytes;
-        if (length < Tag.Length + 4 || !checkpoint.StartsWith(Tag) || !checkpoint[length..].SequenceEqual(SHA256.HashData(checkpoint[..length])))
+        if (
+            length < Tag.Length + 4
+            || !checkpoint.StartsWith(Tag)
+            || !checkpoint[length..].SequenceEqual(SHA256.HashData(checkpoint[..length]))
+        )
         {
             throw new InvalidDataException("The checkpoint is damaged: it does not match its checksum.");
         }
@@ -51,14 +67,17 @@ internal static class SweepCheckpoint
         int version = reader.ReadInt32();
         if (version != Version)
         {
-            throw new InvalidDataException($"The checkpoint has format version {version}, and this release reads up to {Version}.");
+            throw new InvalidDataException(
+                $"The checkpoint has format version {version}, and this release reads up to {Version}."
+            );
         }
 
         try
         {
             return ReadBody(reader);
         }
-        catch (Exception error) when (error is EndOfStreamException or ArgumentException or FormatException or OverflowException)
+        catch (Exception error)
+            when (error is EndOfStreamException or ArgumentException or FormatException or OverflowException)
         {
             throw new InvalidDataException("The checkpoint is damaged: " + error.Message, error);
         }
@@ -67,8 +86,20 @@ internal static class SweepCheckpoint
     private static Sweep ReadBody(BinaryReader reader)
     {
         int Small() => checked((int)reader.ReadInt64());
-        int Bounded(int most) => reader.Read7BitEncodedInt() is int value && value >= 0 && value <= most ? value : throw new FormatException("a sum is too long.");
-        var plan = new SweepPlan(reader.ReadInt64(), Small(), reader.ReadInt64(), Small(), Small()) { Shard = Small(), ShardCount = Small() };
+        int Bounded(int most)
+        {
+            if (!(reader.Read7BitEncodedInt() is int value && value >= 0 && value <= most))
+            {
+                throw new FormatException("a sum is too long.");
+            }
+
+            return value;
+        }
+        var plan = new SweepPlan(reader.ReadInt64(), Small(), reader.ReadInt64(), Small(), Small())
+        {
+            Shard = Small(),
+            ShardCount = Small(),
+        };
         var sweep = new Sweep(plan) { BlocksDone = reader.ReadInt64() };
         Guard.InRange(sweep.BlocksDone, 0, plan.Blocks);
         for (int i = 0; i < sweep.AllTotals.Length; i++)

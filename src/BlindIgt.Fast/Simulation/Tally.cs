@@ -5,10 +5,12 @@ public sealed class Tally
 {
     internal const int StatusCount = (int)Status.NashLimit + 1;
 
-    private readonly int _series, _metrics;
+    private readonly int _series;
+    private readonly int _metrics;
 
     // For each series, its count of each status and then of each metric; and for each metric, a sum and a sum of squares.
-    private readonly long[] _counts, _digits;
+    private readonly long[] _counts;
+    private readonly long[] _digits;
 
     /// <summary>Starts empty. A sweep makes its own; make one to try a trial out.</summary>
     /// <param name="series">From 1 to 1,000.</param>
@@ -17,7 +19,8 @@ public sealed class Tally
     {
         Guard.InRange(series, 1, 1000);
         Guard.InRange(metrics, 1, 1000);
-        (_series, _metrics) = (series, metrics);
+        _series = series;
+        _metrics = metrics;
 
         // The spare line at each end keeps two threads' tallies from sharing one.
         _counts = new long[(series * (StatusCount + metrics)) + 16];
@@ -38,7 +41,8 @@ public sealed class Tally
         counts[(int)status]++;
         for (int k = 0; status == Status.Ok && k < metrics.Length; k++)
         {
-            double value = metrics[k], square = value * value;
+            double value = metrics[k];
+            double square = value * value;
             if (Math.Abs(value) <= Limits.MaxMagnitude)
             {
                 counts[StatusCount + k]++;
@@ -53,7 +57,10 @@ public sealed class Tally
     public SeriesTotals Totals(int series)
     {
         Guard.Index(series, _series);
-        return new(Counts(series).ToArray(), [.. Enumerable.Range(0, 2 * _metrics).Select(i => ExactSum.Read(Digits(series, i / 2, i % 2)))]);
+        return new(
+            Counts(series).ToArray(),
+            [.. Enumerable.Range(0, 2 * _metrics).Select(i => ExactSum.Read(Digits(series, i / 2, i % 2)))]
+        );
     }
 
     internal void Clear()
@@ -62,7 +69,9 @@ public sealed class Tally
         Array.Clear(_digits);
     }
 
-    private Span<long> Counts(int series) => _counts.AsSpan(8 + (series * (StatusCount + _metrics)), StatusCount + _metrics);
+    private Span<long> Counts(int series) =>
+        _counts.AsSpan(8 + (series * (StatusCount + _metrics)), StatusCount + _metrics);
 
-    private Span<long> Digits(int series, int metric, int power) => _digits.AsSpan(((((series * _metrics) + metric) * 2) + power) * ExactSum.Digits, ExactSum.Digits);
+    private Span<long> Digits(int series, int metric, int power) =>
+        _digits.AsSpan(((((series * _metrics) + metric) * 2) + power) * ExactSum.Digits, ExactSum.Digits);
 }

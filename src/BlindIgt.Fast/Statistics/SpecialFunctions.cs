@@ -8,36 +8,52 @@ internal static class SpecialFunctions
     {
         if (x >= 12)
         {
-            double inverse = 1 / x, square = inverse * inverse;
-            return (0.5 * Math.Log(Math.Tau * x)) + (inverse * ((1.0 / 12) - (square * ((1.0 / 360) - (square * ((1.0 / 1260) - (square / 1680)))))));
+            double inverse = 1 / x;
+            double square = inverse * inverse;
+            return (0.5 * Math.Log(Math.Tau * x))
+                + (inverse * ((1.0 / 12) - (square * ((1.0 / 360) - (square * ((1.0 / 1260) - (square / 1680)))))));
         }
 
-        double shifted = x, product = 1;
+        double shifted = x;
+        double product = 1;
         while (shifted < 12)
         {
             product *= ++shifted;
         }
 
-        return x == 0 ? 0 : StirlingRemainder(shifted) + (shifted * Math.Log(shifted)) - shifted - Math.Log(product) - (x * Math.Log(x)) + x;
+        if (x == 0)
+        {
+            return 0;
+        }
+
+        return StirlingRemainder(shifted)
+            + (shifted * Math.Log(shifted))
+            - shifted
+            - Math.Log(product)
+            - (x * Math.Log(x))
+            + x;
     }
 
     /// <summary>x log(x / mean) + mean - x, by a series where that difference would cancel (Loader, 2000).</summary>
     public static double Deviance(double x, double mean)
     {
-        double v = (x - mean) / (x + mean), square = v * v;
+        double v = (x - mean) / (x + mean);
+        double square = v * v;
         if (Math.Abs(v) >= 0.05)
         {
             return (x == 0 ? 0 : x * Math.Log(x / mean)) + mean - x;
         }
 
-        double series = (1.0 / 3) + (square * ((1.0 / 5) + (square * ((1.0 / 7) + (square * ((1.0 / 9) + (square / 11)))))));
+        double series =
+            (1.0 / 3) + (square * ((1.0 / 5) + (square * ((1.0 / 7) + (square * ((1.0 / 9) + (square / 11)))))));
         return ((x - mean) * v) + (2 * x * v * square * series);
     }
 
     /// <summary>The chance that a chi-square variable exceeds <paramref name="statistic"/>.</summary>
     public static double ChiSquareTail(double statistic, double freedom)
     {
-        double a = freedom / 2, x = statistic / 2;
+        double a = freedom / 2;
+        double x = statistic / 2;
         if (!(x > 0) || double.IsInfinity(x))
         {
             return x > 0 ? 0 : 1;
@@ -69,7 +85,8 @@ internal static class SpecialFunctions
     /// <summary>The value that a chi-square variable stays below with probability <paramref name="level"/>.</summary>
     public static double ChiSquareQuantile(double level, double freedom)
     {
-        double low = 0, high = freedom + (20 * Math.Sqrt(freedom)) + 100;
+        double low = 0;
+        double high = freedom + (20 * Math.Sqrt(freedom)) + 100;
         for (int i = 0; i < 64; i++)
         {
             double middle = (low + high) / 2;
