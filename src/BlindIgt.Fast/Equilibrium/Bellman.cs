@@ -8,7 +8,7 @@ internal sealed unsafe class Bellman
     private readonly SparseMatrix _matrix;
     private readonly Gmres _solver;
     private readonly double _discount;
-    private readonly double* _row;
+    private readonly Block _row;
     private int _patternVersion;
 
     /// <summary>Vectors over states hold up to <paramref name="lanes"/> problems side by side.</summary>
@@ -84,13 +84,31 @@ internal sealed unsafe class Bellman
         }
     }
 
+    /// <summary>The same for one value a state and one entry a pair.</summary>
+    public static void AddFuture(
+        TransitionTable table,
+        double discount,
+        ReadOnlySpan<double> values,
+        Span<double> pairs
+    )
+    {
+        fixed (
+            double* next = values[..table.Shape.States.Length],
+                entries = pairs[..table.Shape.PairCount]
+        )
+        {
+            AddFuture(table, discount, (Vec64*)next, entries, 1);
+        }
+    }
+
     public void AddFuture<V>(V* values, double* pairs, nint stride)
         where V : unmanaged, IVec<V> => AddFuture(_table, _discount, values, pairs, stride);
 
-    /// <summary>Builds and factors I - discount P for the chain that these policies make of the states.</summary>
+    /// <summary>Builds and factors I - discount P for the chain that these policies make of the states, less a <paramref name="leak"/> at each step.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void SetPolicies(Policies policies)
+    public void SetPolicies(Policies policies, double leak = 0)
     {
+        double discount = _discount * (1 - leak);
         StateLayout[] states = _table.Shape.States;
         double* weights = _row;
         fixed (
@@ -110,7 +128,7 @@ internal sealed unsafe class Bellman
                     for (nint b = 0; b < state.Columns; b++, pair++)
                     {
                         double chance =
-                            _discount
+                            discount
                             * policies.Probabilities[state.Slot + a]
                             * policies.Probabilities[state.ColumnSlot + b];
                         Prefetch.Beyond(probabilities + entryStart[pair]);
@@ -138,4 +156,8 @@ internal sealed unsafe class Bellman
     /// <summary>The discounted sum of a flow for each state, under the policies last set. Returns whether the solve converged.</summary>
     public bool Accumulate<V>(V* flows, V* values, double reduction)
         where V : unmanaged, IVec<V> => _solver.Solve(flows, values, reduction);
+
+    /// <summary>The same for a single problem.</summary>
+    public bool Accumulate(in Block flows, in Block values, double reduction) =>
+        _solver.Solve(flows.As<Vec64>(), values.As<Vec64>(), reduction);
 }

@@ -12,6 +12,10 @@ internal static unsafe class LogitIteration
     /// <summary>The squared residual of the logits at which to stop. The error in a probability is smaller than the residual.</summary>
     public const double SquaredTolerance = 1e-22;
 
+    /// <summary>The squared residual may grow by this factor while the first shares are found.</summary>
+    public const double FirstGrowth = 16;
+
+    // A smaller share would all but stop the iteration.
     private const double LeastShare = 0.02;
 
     // Slower than this on average, Newton is the cheaper.
@@ -41,9 +45,9 @@ internal static unsafe class LogitIteration
         double* responses = game.Responses;
         double* logits = logs + paddedRows;
         double* weights = probabilities + paddedRows;
-        double share = 1,
-            lastShare = 1,
-            allowed = 0;
+        double share = 1;
+        double lastShare = 1;
+        double allowed = 0;
         V columnSum = default;
         V rowSum;
         for (nint b = 0; b < paddedColumns; b += V.Count)
@@ -63,9 +67,7 @@ internal static unsafe class LogitIteration
 
             // The weights stay unnormalised, so that the division runs beside the product and not before it.
             V inverse = 1 / V.Sum(columnSum);
-            V squares = default;
-            V along = default;
-            V changed = default;
+            var sums = default(ResidualSums<V>);
             rowSum = default;
             for (nint a = 0; a < paddedRows; a += V.Count)
             {
@@ -88,34 +90,29 @@ internal static unsafe class LogitIteration
                 V residual = response - V.Load(logits + b);
                 V logit = V.MulAdd(residual, share, V.Load(logits + b));
                 V weight = VecMath.Exp(logit);
-                V before = V.Load(residuals + b);
-                V change = before - residual;
+                sums.Add(residual, before: V.Load(residuals + b));
                 logit.Store(logits + b);
                 weight.Store(weights + b);
                 residual.Store(residuals + b);
                 columnSum += weight;
-                squares = V.MulAdd(residual, residual, squares);
-                along = V.MulAdd(before, change, along);
-                changed = V.MulAdd(change, change, changed);
             }
 
-            double squared = V.Sum(squares);
+            double squared = V.Sum(sums.Squares);
             if (squared <= SquaredTolerance)
             {
                 break;
             }
 
-            allowed = round == 0 ? squared * 16 : allowed * SquaredRate;
+            allowed = round == 0 ? squared * FirstGrowth : allowed * SquaredRate;
             if (!(squared <= allowed))
             {
                 return false;
             }
 
             // The share lags a round behind its estimate, which keeps these sums off the critical path.
-            (share, lastShare) = (
-                round == 0 ? 1 : Vec64.Sum(Share<Vec64>(lastShare, V.Sum(along), V.Sum(changed))),
-                share
-            );
+            Vec64 next = round == 0 ? 1 : Share<Vec64>(lastShare, V.Sum(sums.Along), V.Sum(sums.Changed));
+            lastShare = share;
+            share = Vec64.Sum(next);
         }
 
         Finish(responses, logs, probabilities, paddedRows, (V)V.Sum(rowSum));
@@ -127,7 +124,7 @@ internal static unsafe class LogitIteration
     /// <summary>The share that would have cancelled the residual, judging by what the last share did to it. It is never NaN.</summary>
     [MethodImpl(AggressiveInlining)]
     public static V Share<V>(V lastShare, V along, V changed)
-        where V : unmanaged, IVec<V> => V.Max(V.Min(lastShare * along / (changed + 1e-300), 1.0), LeastShare);
+        where V : unmanaged, IVec<V> => V.Max(V.Min(lastShare * along / (changed + VecMath.Tiny), 1.0), LeastShare);
 
     [MethodImpl(AggressiveInlining)]
     private static void Finish<V>(double* logits, double* logs, double* weights, nint padded, V total)
@@ -140,5 +137,23 @@ internal static unsafe class LogitIteration
             (V.Load(logits + i) - log).Store(logs + i);
             (V.Load(weights + i) * inverse).Store(weights + i);
         }
+    }
+}
+
+/// <summary>The sums over a round's residuals from which one game, or one in each lane, judges its progress and its next share.</summary>
+internal struct ResidualSums<V>
+    where V : unmanaged, IVec<V>
+{
+    public V Squares;
+    public V Along;
+    public V Changed;
+
+    [MethodImpl(AggressiveInlining)]
+    public void Add(V residual, V before)
+    {
+        V change = before - residual;
+        Squares = V.MulAdd(residual, residual, Squares);
+        Along = V.MulAdd(before, change, Along);
+        Changed = V.MulAdd(change, change, Changed);
     }
 }

@@ -1,16 +1,14 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Both players' mixed strategies and the value in every state. The solver or estimator that owns it overwrites it at each call.</summary>
-public sealed unsafe class Policies
+public sealed class Policies
 {
-    private readonly Arena _arena = new();
-
-    internal Policies(GameShape shape)
+    internal Policies(Arena arena, GameShape shape)
     {
         Shape = shape;
-        Probabilities = _arena.Take(shape.SlotCount);
-        Logs = _arena.Take(shape.SlotCount);
-        Values = _arena.Take(shape.States.Length);
+        Probabilities = arena.Take(shape.SlotCount);
+        Logs = arena.Take(shape.SlotCount);
+        Values = arena.Take(shape.States.Length);
         for (int s = 0; s < shape.States.Length; s++)
         {
             MakeUniform(s);
@@ -20,12 +18,12 @@ public sealed unsafe class Policies
     internal GameShape Shape { get; }
 
     /// <summary>By slot, padded with zeros.</summary>
-    internal double* Probabilities { get; }
+    internal Block Probabilities { get; }
 
     /// <summary>By slot, padded with <see cref="Softmax.Padding"/>.</summary>
-    internal double* Logs { get; }
+    internal Block Logs { get; }
 
-    internal double* Values { get; }
+    internal Block Values { get; }
 
     /// <summary>The row player's probability of each action.</summary>
     public ReadOnlySpan<double> Row(int state) => View(Probabilities, state, player: 0);
@@ -43,45 +41,54 @@ public sealed unsafe class Policies
     public double Value(int state)
     {
         Guard.Index(state, Shape.States.Length);
-        return new ReadOnlySpan<double>(Values, Shape.States.Length)[state];
+        return Values[state];
     }
 
-    internal static void MakeUniform(int actions, double* probabilities, double* logs)
-    {
-        double share = 1.0 / actions;
-        double log = -Math.Log(actions);
-        for (int i = 0; i < Simd.Pad(actions); i++)
-        {
-            probabilities[i] = i < actions ? share : 0;
-            logs[i] = i < actions ? log : Softmax.Padding;
-        }
-    }
+    /// <summary>One player's probabilities in a state. Player 0 is the row player.</summary>
+    internal ReadOnlySpan<double> Of(int state, int player) => View(Probabilities, state, player);
 
     internal void MakeUniform(int state)
     {
+        MakeUniform(state, player: 0);
+        MakeUniform(state, player: 1);
+    }
+
+    internal void MakeUniform(int state, int player)
+    {
         StateLayout layout = Shape.States[state];
-        MakeUniform(layout.Rows, Probabilities + layout.Slot, Logs + layout.Slot);
-        MakeUniform(layout.Columns, Probabilities + layout.ColumnSlot, Logs + layout.ColumnSlot);
+        layout.PaddedOf(Probabilities, player).Clear();
+        layout.PaddedOf(Logs, player).Fill(Softmax.Padding);
+        layout.Of(Probabilities, player).Fill(1.0 / layout.ActionsOf(player));
+        layout.Of(Logs, player).Fill(-Math.Log(layout.ActionsOf(player)));
     }
 
     internal void CopyFrom(Policies other)
     {
-        Rows.Copy<Vec64>(other.Probabilities, Probabilities, Shape.SlotCount);
-        Rows.Copy<Vec64>(other.Logs, Logs, Shape.SlotCount);
-        Rows.Copy<Vec64>(other.Values, Values, Shape.States.Length);
+        other.Probabilities.Span.CopyTo(Probabilities);
+        other.Logs.Span.CopyTo(Logs);
+        other.Values.Span.CopyTo(Values);
+    }
+
+    internal Policies Copy()
+    {
+        var copy = new Policies(new Arena(), Shape);
+        copy.CopyFrom(this);
+        return copy;
     }
 
     /// <summary>The row player's entropy less the column player's.</summary>
-    internal double EntropyLead<V>(in StateLayout state)
-        where V : unmanaged, IVec<V> =>
-        Rows.Dot<V>(Probabilities + state.ColumnSlot, Logs + state.ColumnSlot, Simd.Pad(state.Columns))
-        - Rows.Dot<V>(Probabilities + state.Slot, Logs + state.Slot, Simd.Pad(state.Rows));
+    internal double EntropyLead(in StateLayout state) =>
+        Short.Dot(state.Of(Probabilities, 1), state.Of(Logs, 1))
+        - Short.Dot(state.Of(Probabilities, 0), state.Of(Logs, 0));
 
-    private ReadOnlySpan<double> View(double* slots, int state, int player)
+    [MethodImpl(AggressiveInlining)]
+    private ReadOnlySpan<double> View(scoped in Block slots, int state, int player) =>
+        Shape.Checked(state).Of(slots, player);
+
+    internal void CopyFrom(Policies other, int state)
     {
-        ref readonly StateLayout layout = ref Shape.Checked(state);
-        var view = new ReadOnlySpan<double>(slots + layout.SlotOf(player), layout.ActionsOf(player));
-        GC.KeepAlive(this);
-        return view;
+        StateLayout layout = Shape.States[state];
+        other.Probabilities.Slice(layout.Slot, layout.SlotCount).CopyTo(Probabilities.Span[layout.Slot..]);
+        other.Logs.Slice(layout.Slot, layout.SlotCount).CopyTo(Logs.Span[layout.Slot..]);
     }
 }

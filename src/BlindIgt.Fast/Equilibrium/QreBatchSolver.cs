@@ -15,11 +15,11 @@ public sealed unsafe class QreBatchSolver
 
     private readonly Arena _arena = new();
     private readonly QreSolver _single;
-    private readonly double* _gains;
-    private readonly double* _weights;
-    private readonly double* _logits;
-    private readonly double* _responses;
-    private readonly double* _residuals;
+    private readonly Block _gains;
+    private readonly Block _weights;
+    private readonly Block _logits;
+    private readonly Block _responses;
+    private readonly Block _residuals;
     private readonly int _rows;
     private readonly int _columns;
 
@@ -62,6 +62,7 @@ public sealed unsafe class QreBatchSolver
         Guard.Apart(payoffs, rows);
         Guard.Apart(payoffs, columns);
         Guard.Apart(rows, columns);
+        using Arena.Loan loan = _arena.Lend(this);
         for (int first = 0; first < results.Length; first += Simd.Lanes)
         {
             Span<SolveSummary> group = results.Slice(first, Math.Min(Simd.Lanes, results.Length - first));
@@ -94,8 +95,6 @@ public sealed unsafe class QreBatchSolver
                 Lanes.Extract(_weights + (_rows * Simd.Lanes) + lane, column);
             }
         }
-
-        GC.KeepAlive(this);
     }
 
     // Returns a bit for each lane that converged. A lane that is done is frozen, so its neighbours' extra rounds do not touch it.
@@ -105,10 +104,10 @@ public sealed unsafe class QreBatchSolver
     {
         nint m = _rows;
         nint n = _columns;
-        V* weights = (V*)_weights;
-        V* logits = (V*)_logits;
-        V* responses = (V*)_responses;
-        V* residuals = (V*)_residuals;
+        V* weights = _weights.As<V>();
+        V* logits = _logits.As<V>();
+        V* responses = _responses.As<V>();
+        V* residuals = _residuals.As<V>();
         V open = Pack(games, results.Length, temperature, out V centre);
         V converged = default;
         V share = 1.0;
@@ -121,21 +120,17 @@ public sealed unsafe class QreBatchSolver
         for (int round = 0; V.Bits(open) != 0; round++)
         {
             V rowSum = RowsRespond(columnSum);
-            V squares = default;
-            V along = default;
-            V changed = default;
-            Lanes.Multiply((V*)_gains, 1, n, weights, m, responses + m, n, -1.0 / rowSum);
+            var sums = default(ResidualSums<V>);
+            Lanes.Multiply(_gains.As<V>(), 1, n, weights, m, responses + m, n, -1.0 / rowSum);
             for (nint b = 0; b < n; b++)
             {
                 V residual = responses[m + b] - logits[m + b];
-                V change = residuals[b] - residual;
-                squares = V.MulAdd(residual, residual, squares);
-                along = V.MulAdd(residuals[b], change, along);
-                changed = V.MulAdd(change, change, changed);
+                sums.Add(residual, before: residuals[b]);
                 residuals[b] = residual;
             }
 
-            share = round == 0 ? 1.0 : LogitIteration.Share(share, along, changed);
+            share = round == 0 ? 1.0 : LogitIteration.Share(share, sums.Along, sums.Changed);
+            V squares = sums.Squares;
             columnSum = default;
             for (nint b = 0; b < n; b++)
             {
@@ -144,7 +139,7 @@ public sealed unsafe class QreBatchSolver
             }
 
             rounds += open & 1.0;
-            allowed = round == 0 ? squares * 16.0 : allowed * SquaredRate;
+            allowed = round == 0 ? squares * LogitIteration.FirstGrowth : allowed * SquaredRate;
             converged |= open & V.Less(squares, LogitIteration.SquaredTolerance);
             open &= V.Less(LogitIteration.SquaredTolerance, squares) & V.Less(squares, allowed);
         }
@@ -171,7 +166,7 @@ public sealed unsafe class QreBatchSolver
         where V : unmanaged, IVec<V>
     {
         nint pairs = _rows * _columns;
-        var gains = (V*)_gains;
+        var gains = _gains.As<V>();
         double** sources = stackalloc double*[V.Count];
         for (int lane = 0; lane < V.Count; lane++)
         {
@@ -202,10 +197,10 @@ public sealed unsafe class QreBatchSolver
     private V RowsRespond<V>(V columnSum)
         where V : unmanaged, IVec<V>
     {
-        V* weights = (V*)_weights;
-        V* logits = (V*)_logits;
+        V* weights = _weights.As<V>();
+        V* logits = _logits.As<V>();
         V sum = default;
-        Lanes.Multiply((V*)_gains, _columns, 1, weights + _rows, _columns, logits, _rows, 1.0 / columnSum);
+        Lanes.Multiply(_gains.As<V>(), _columns, 1, weights + _rows, _columns, logits, _rows, 1.0 / columnSum);
         for (nint a = 0; a < _rows; a++)
         {
             sum += weights[a] = VecMath.Exp(logits[a]);
@@ -221,16 +216,16 @@ public sealed unsafe class QreBatchSolver
     {
         nint m = _rows;
         nint n = _columns;
-        V* weights = (V*)_weights;
-        V* logits = (V*)_logits;
-        V* responses = (V*)_responses;
+        V* weights = _weights.As<V>();
+        V* logits = _logits.As<V>();
+        V* responses = _responses.As<V>();
         V rowSum = RowsRespond(columnSum);
         V rowShare = 1.0 / rowSum;
         V columnShare = 1.0 / columnSum;
         V value = VecMath.Log(rowSum * columnShare);
         V mean = default;
         V square = default;
-        Lanes.Multiply((V*)_gains, 1, n, weights, m, responses + m, n, 0.0 - rowShare);
+        Lanes.Multiply(_gains.As<V>(), 1, n, weights, m, responses + m, n, 0.0 - rowShare);
         for (nint a = 0; a < m; a++)
         {
             weights[a] *= rowShare;

@@ -21,9 +21,9 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     private const int LargeStepsPerStage = 12;
     private const int StepsPerStage = 48;
 
-    private readonly double* _step = arena.Take(shape.MostSlots);
-    private readonly double* _tangent = arena.Take(shape.MostSlots);
-    private readonly double* _anchor = arena.Take(shape.MostSlots);
+    private readonly Block _step = arena.Take(shape.MostSlots);
+    private readonly Block _tangent = arena.Take(shape.MostSlots);
+    private readonly Block _anchor = arena.Take(shape.MostSlots);
     private int _budget;
 
     public StageGame Game { get; } = new(arena, shape);

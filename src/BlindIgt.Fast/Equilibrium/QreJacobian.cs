@@ -14,11 +14,11 @@ internal sealed unsafe class QreJacobian
     // Stands in for 1 / p when p has underflowed. The move u / p comes out right for any value that dwarfs the rest of the row.
     private const double LeastProbability = 1e-100;
 
-    private readonly double* _centred;
-    private readonly double* _weighted;
-    private readonly double* _matrix;
-    private readonly double* _diagonal;
-    private readonly double* _inverses;
+    private readonly Block _centred;
+    private readonly Block _weighted;
+    private readonly Block _matrix;
+    private readonly Block _diagonal;
+    private readonly Block _inverses;
     private double* _probabilities;
     private nint _few;
     private nint _many;

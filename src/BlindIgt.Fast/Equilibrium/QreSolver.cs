@@ -9,7 +9,7 @@ public sealed unsafe class QreSolver
     private readonly Arena _arena = new();
     private readonly QreEngine _engine;
     private readonly Policies _policies;
-    private readonly double* _payoffs;
+    private readonly Block _payoffs;
     private readonly int _rows;
     private readonly int _columns;
 
@@ -22,7 +22,7 @@ public sealed unsafe class QreSolver
         _rows = rows;
         _columns = columns;
         _engine = new QreEngine(_arena, shape);
-        _policies = new Policies(shape);
+        _policies = new Policies(_arena, shape);
         _payoffs = _arena.Take(shape.PairCount);
     }
 
@@ -84,6 +84,7 @@ public sealed unsafe class QreSolver
         Guard.Apart(payoffs, row);
         Guard.Apart(payoffs, column);
         Guard.Apart(row, column);
+        using Arena.Loan loan = _arena.Lend(this);
         SolveSummary summary = Simd.Lanes switch
         {
             8 => Solve<Vec512>(payoffs, temperature, warmStart),
@@ -93,7 +94,7 @@ public sealed unsafe class QreSolver
         };
         _policies.Row(0).CopyTo(row);
         _policies.Column(0).CopyTo(column);
-        GC.KeepAlive(this);
+
         return summary;
     }
 
@@ -102,7 +103,7 @@ public sealed unsafe class QreSolver
         where V : unmanaged, IVec<V>
     {
         StageGame game = _engine.Game;
-        payoffs.CopyTo(new Span<double>(_payoffs, payoffs.Length));
+        payoffs.CopyTo(_payoffs);
         game.Load<V>(_payoffs, _rows, _columns, temperature);
         if (!(Math.Abs(game.Centre) + (game.Range * temperature) <= Limits.MaxMagnitude))
         {

@@ -30,16 +30,16 @@ internal sealed unsafe class StageGame
     public nint SlotCount => PaddedRows + PaddedColumns;
 
     /// <summary>Q', a padded row for each of the column player's actions.</summary>
-    public double* RowGains { get; }
+    public Block RowGains { get; }
 
     /// <summary>-Q, a padded row for each of the row player's actions.</summary>
-    public double* ColumnGains { get; }
+    public Block ColumnGains { get; }
 
     /// <summary>Each action's expected gain against the other's strategy, as of the last <see cref="Respond"/>.</summary>
-    public double* Responses { get; }
+    public Block Responses { get; }
 
     /// <summary>0 for an action and <see cref="Softmax.Padding"/> for padding.</summary>
-    public double* Bias { get; }
+    public Block Bias { get; }
 
     /// <summary>The range of the payoffs over the temperature; NaN if a payoff is not a finite number.</summary>
     public double Range { get; private set; }

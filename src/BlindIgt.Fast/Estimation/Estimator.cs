@@ -6,69 +6,49 @@ namespace BlindIgt.Fast;
 /// What <see cref="MleEstimator"/> and <see cref="NlsEstimator"/> share. An estimator owns its scratch, allocates
 /// nothing once built, and serves one thread. Its properties describe the last fit, and the next one overwrites them.
 /// </summary>
-public abstract unsafe class Estimator
+public abstract class Estimator
 {
-    private readonly double[] _beta;
-    private readonly double* _scaledBeta;
-    private readonly double* _values;
+    private readonly Arena _arena = new();
+    private readonly Fitter _whole;
+    private readonly ReducedFitter? _reduced;
+    private readonly Policies _fitted;
+    private readonly Block _point;
+    private readonly Block _values;
     private bool _predicted;
-    private bool _runsAgainstWeight;
 
-    private protected Estimator(FeatureGame game)
-        : this(game, null, 0, FeatureKind.Q, markov: false) { }
-
-    private protected Estimator(
-        FeatureGame game,
-        Transitions? transitions,
-        double discount,
-        FeatureKind features,
-        bool markov = true
-    )
+    private protected Estimator(Model model, Func<Arena, Model, Fitter> createFitter)
     {
-        ArgumentNullException.ThrowIfNull(game);
-        if (markov)
-        {
-            ArgumentNullException.ThrowIfNull(transitions);
-            Guard.InRange((int)features, 0, (int)FeatureKind.Reward, nameof(features));
-            game.Shape.Require(transitions.Table.Shape, nameof(transitions));
-            transitions.CheckDiscount(discount);
-        }
-
-        Game = game;
-        Model = new Model(Arena, game, transitions, discount, features);
-        Regression = new LogRatioSystem(Arena, Model);
-        RankCheck = new RankCheck(Arena, Model, Regression);
-        Sample = new Sample(Arena, game.Shape);
-        Fitted = new Policies(game.Shape);
-        NullSpace = new Subspace(game.FeatureCount);
-        _beta = new double[game.FeatureCount];
-        _scaledBeta = Arena.Take(game.Table.Width);
-        _values = Arena.Take(game.StateCount);
+        ScaleRule.Prepare();
+        Model = model;
+        Estimate = new Estimate(model.Count);
+        _whole = createFitter(_arena, model);
+        _reduced = model.Game.Outliers is null ? null : new ReducedFitter(_arena, _whole);
+        _fitted = new Policies(_arena, model.Shape);
+        _point = _arena.Take(model.Count);
+        _values = _arena.Take(model.Game.StateCount);
     }
 
     /// <summary>The game that this estimator fits.</summary>
-    public FeatureGame Game { get; }
+    public FeatureGame Game => Model.Game;
 
     /// <summary>Theta / tau, which is what play identifies. Under a fixed weight, maximum likelihood keeps it to that weight's sign, and NLS does not.</summary>
-    public ReadOnlySpan<double> Beta => _beta;
+    public ReadOnlySpan<double> Beta => Estimate.Beta;
 
     /// <summary>
     /// An orthonormal basis of the directions of beta that the data say nothing about: features - rank vectors, one after another.
     /// </summary>
-    public ReadOnlySpan<double> Unidentified => NullSpace.Basis;
+    public ReadOnlySpan<double> Unidentified => Estimate.NullSpace.Basis;
 
-    internal Arena Arena { get; } = new();
     internal Model Model { get; }
-    internal LogRatioSystem Regression { get; }
-    internal RankCheck RankCheck { get; }
-    internal Sample Sample { get; }
-    internal Policies Fitted { get; }
-    internal Subspace NullSpace { get; }
 
-    /// <summary>The tau that turns beta into the reported theta. At the Nash limit it is small, where the summary says 0.</summary>
-    internal double PayoffUnit { get; private set; } = double.NaN;
+    internal Estimate Estimate { get; }
 
-    private protected Span<double> WritableBeta => _beta;
+    internal FitSettings Settings { get; set; } = FitSettings.Default;
+
+    /// <summary>Whether the last fit was of the game's <see cref="ReducedModel"/>.</summary>
+    internal bool IsReduced { get; private set; }
+
+    internal abstract Method Method { get; }
 
     /// <summary>Fits theta and tau to the counts.</summary>
     /// <param name="counts">The plays.</param>
@@ -93,17 +73,13 @@ public abstract unsafe class Estimator
     public bool TryPredict(out Policies equilibrium)
     {
         RequireFit();
-        equilibrium = Fitted;
+        using Arena.Loan loan = _arena.Lend(this);
+        equilibrium = _fitted;
         if (!_predicted)
         {
-            bool solved = Model.SolveAll(ScaledBeta(), Fitted);
-            Rows.Scale<Vec64>(
-                double.IsFinite(PayoffUnit) ? PayoffUnit : double.NaN,
-                Fitted.Values,
-                Fitted.Values,
-                Game.StateCount
-            );
-            _predicted = solved;
+            Estimate.WritePoint(Model.Table, _point);
+            _predicted = _whole.Workspace.Solve(_point, _fitted);
+            ScaleValues();
         }
 
         return _predicted;
@@ -123,147 +99,103 @@ public abstract unsafe class Estimator
     public int RecoverRewards(Span<double> rewards, Span<double> values = default, Span<double> q = default)
     {
         RequireFit();
-        TransitionTable table = Model.Transitions?.Table
-            ?? throw new InvalidOperationException("Rewards need an estimator that was built with transitions.");
+        if (Model.Transitions is null)
+        {
+            throw new InvalidOperationException("Rewards need an estimator that was built with transitions.");
+        }
+
         Guard.Length(rewards.Length, Game.PairCount, nameof(rewards));
         Guard.Length(values.Length, values.IsEmpty ? 0 : Game.StateCount, nameof(values));
         Guard.Length(q.Length, q.IsEmpty ? 0 : Game.PairCount, nameof(q));
         Guard.Apart(rewards, values);
         Guard.Apart(rewards, q);
         Guard.Apart(values, q);
-        bool known =
-            double.IsFinite(PayoffUnit)
-            && ((Model.DescribesRewards && values.IsEmpty && q.IsEmpty) || FindValues(_values));
-        double unit = known ? PayoffUnit : double.NaN;
-        fixed (
-            double* r = rewards,
-                payoffs = q
-        )
+        using Arena.Loan loan = _arena.Lend(this);
+
+        bool needsValues = Model.Kind == FeatureKind.Q || !values.IsEmpty || !q.IsEmpty;
+        bool known = double.IsFinite(Estimate.PayoffUnit) && (!needsValues || FindValues());
+        WritePayoffs(rewards);
+        if (!q.IsEmpty)
         {
-            Game.Table.AllPayoffs(ScaledBeta(), r);
-            rewards[..q.Length].CopyTo(q);
-            if (!Model.DescribesRewards || !q.IsEmpty)
-            {
-                Bellman.AddFuture(
-                    table,
-                    Model.DescribesRewards ? Model.Discount : -Model.Discount,
-                    (Vec64*)_values,
-                    Model.DescribesRewards ? payoffs : r,
-                    1
-                );
-            }
+            rewards.CopyTo(q);
+            Model.ToQ(_values, q);
         }
 
-        int unknown = 0;
-        for (int pair = 0; pair < rewards.Length; pair++)
-        {
-            rewards[pair] *= table.IsKnown(pair) || Model.DescribesRewards || Model.Discount == 0 ? unit : double.NaN;
-            unknown += double.IsNaN(rewards[pair]) ? 1 : 0;
-        }
-
+        Model.ToRewards(_values, rewards);
+        double unit = known ? Estimate.PayoffUnit : double.NaN;
+        TensorPrimitives.Multiply(rewards, unit, rewards);
         TensorPrimitives.Multiply(q, unit, q);
-        TensorPrimitives.Multiply(new ReadOnlySpan<double>(_values, values.Length), unit, values);
-        GC.KeepAlive(this);
+        TensorPrimitives.Multiply(_values.Slice(0, values.Length), unit, values);
+        int unknown = 0;
+        foreach (double reward in rewards)
+        {
+            unknown += double.IsNaN(reward) ? 1 : 0;
+        }
+
         return unknown;
     }
 
-    /// <summary>Another estimator of the same kind and settings, for work that must not disturb this one's last fit.</summary>
-    /// <param name="transitions">Dynamics to use in place of this one's.</param>
-    internal abstract Estimator Twin(Transitions? transitions = null);
-
-    internal double* ScaledBeta()
+    internal static Estimator Create(Method method, Model model, FitSettings settings)
     {
-        Game.Table.ToScaled(_beta, _scaledBeta);
-        if (_runsAgainstWeight)
-        {
-            // The nearest thing to a negative temperature is an infinite one.
-            Rows.Fill<Vec64>(0, _scaledBeta, _beta.Length);
-        }
-
-        return _scaledBeta;
-    }
-
-    /// <summary>Writes V / tau for each state.</summary>
-    private protected virtual bool FindValues(double* values)
-    {
-        bool solved = TryPredict(out Policies fitted);
-        Rows.Scale<Vec64>(1 / PayoffUnit, fitted.Values, values, Game.StateCount);
-        return solved;
+        Estimator estimator = method == Method.Nls ? new NlsEstimator(model) : new MleEstimator(model);
+        estimator.Settings = settings;
+        return estimator;
     }
 
     [MethodImpl(AggressiveInlining)]
-    private protected void Begin(PlayCounts counts, Scale scale, Span<double> theta)
+    private protected FitSummary Fit(PlayCounts counts, in Scale scale, in FitSettings settings, Span<double> theta)
     {
         ArgumentNullException.ThrowIfNull(counts);
-        Game.Shape.Require(counts.Shape, nameof(counts));
-        Guard.Length(theta.Length, _beta.Length, nameof(theta));
-        scale.Check(_beta.Length);
-        _predicted = _runsAgainstWeight = false;
+        Model.Shape.Require(counts.Shape, nameof(counts));
+        Guard.Length(theta.Length, Estimate.Beta.Length, nameof(theta));
+        scale.Check(theta.Length);
+        using Arena.Loan loan = _arena.Lend(this);
+
+        IsReduced = _reduced is not null && _reduced.TryFit(counts, scale, settings, Estimate, _fitted);
+        if (!IsReduced)
+        {
+            _whole.Fit(counts, scale, settings, Estimate);
+        }
+
+        FitSummary summary = Estimate.Conclude(scale, theta);
+        _predicted = IsReduced && !Estimate.RunsAgainstWeight;
+        if (_predicted)
+        {
+            ScaleValues();
+        }
+
+        return summary;
     }
 
-    /// <summary>Applies the scale to beta, and settles the status from <paramref name="status"/>, the rank and the signal.</summary>
-    [MethodImpl(AggressiveInlining)]
-    private protected FitSummary Conclude(
-        Status status,
-        Scale scale,
-        Span<double> theta,
-        int smoothedStates,
-        int skippedStates
-    )
+    private void ScaleValues() =>
+        Short.Scale(
+            double.IsFinite(Estimate.PayoffUnit) ? Estimate.PayoffUnit : double.NaN,
+            _fitted.Values,
+            _fitted.Values
+        );
+
+    private bool FindValues()
     {
-        Span<double> beta = _beta;
-        int rank = beta.Length - NullSpace.Dimension;
-        if (rank < beta.Length && status != Status.NoSignal && scale.Kind == ScaleKind.FixedWeight)
-        {
-            ChooseMemberWithSign(scale);
-        }
-
-        bool silent = status == Status.NoSignal || rank == 0;
-        if (silent)
-        {
-            beta.Clear();
-        }
-
-        double temperature = PayoffUnit = scale.Split(beta, theta);
-        if (double.IsInfinity(temperature))
-        {
-            silent = true;
-            _runsAgainstWeight = scale.Lambda(beta) < 0;
-        }
-
-        return new()
-        {
-            Status =
-                status == Status.NotConverged ? status
-                : silent ? Status.NoSignal
-                : status == Status.Ok && rank < beta.Length ? Status.Partial
-                : status,
-            Temperature =
-                status == Status.NashLimit && !silent && scale.Kind != ScaleKind.Temperature ? 0 : temperature,
-            Rank = rank,
-            SmoothedStates = smoothedStates,
-            SkippedStates = skippedStates,
-        };
+        Fitter fitter = IsReduced ? _reduced!.Fitter : _whole;
+        Estimate.WritePoint(fitter.Model.Table, _point);
+        return fitter.FindValues(_point, _values);
     }
 
-    // If the fixed weight's own beta is unidentified, the shortest member may have the wrong sign while others have the right one.
-    private void ChooseMemberWithSign(Scale scale)
+    private void WritePayoffs(Span<double> payoffs)
     {
-        double freedom = NullSpace.Projector(scale.Feature, scale.Feature);
-        double length = VecMath.Norm(_beta);
-        if (freedom > 1e-12 && _beta[scale.Feature] * Math.Sign(scale.Value) <= 1e-9 * length)
+        if (Game.Outliers is not null)
         {
-            double shift = (Math.CopySign(length, scale.Value) - _beta[scale.Feature]) / freedom;
-            for (int k = 0; k < _beta.Length; k++)
-            {
-                _beta[k] += shift * NullSpace.Projector(k, scale.Feature);
-            }
+            Game.Outliers.Payoffs(Estimate.Beta, payoffs);
+            return;
         }
+
+        Estimate.WritePoint(Model.Table, _point);
+        Model.Table.AllPayoffs(_point, payoffs);
     }
 
     private void RequireFit()
     {
-        if (double.IsNaN(PayoffUnit))
+        if (double.IsNaN(Estimate.PayoffUnit))
         {
             throw new InvalidOperationException("There is no fit yet: call Fit first.");
         }

@@ -34,3 +34,13 @@ public enum FeatureKind
     /// <summary>The one-step reward is features . theta.</summary>
     Reward,
 }
+
+/// <summary>An estimation method, where one is chosen by value.</summary>
+public enum Method
+{
+    /// <summary><see cref="MleEstimator"/>.</summary>
+    Mle,
+
+    /// <summary><see cref="NlsEstimator"/>.</summary>
+    Nls,
+}

@@ -6,36 +6,36 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class LogRatioSystem
 {
-    private readonly Model _model;
+    // A column counts only if it is this many times the noise that its entries could add up to.
+    private const double NoiseMargin = 32;
+
+    private readonly FeatureTable _table;
     private readonly StreamingQr _qr;
     private readonly PivotedQr _pivoted;
-    private readonly double* _signs;
-    private readonly double* _isConstant;
-    private readonly double* _solution;
+    private readonly Block _signs;
+    private readonly Block _isConstant;
+    private readonly Block _solution;
+    private readonly Block _means;
     private readonly int _count;
+    private readonly int _width;
 
-    public LogRatioSystem(Arena arena, Model model)
+    public LogRatioSystem(Arena arena, Model model, LinearGame game)
     {
-        _model = model;
-        _count = model.Table.Count;
+        _table = model.Table;
+        _count = model.Count;
+        _width = model.Width;
         _qr = new StreamingQr(arena, _count, model.Shape.LogRatioCount);
         _pivoted = new PivotedQr(_count);
-        Width = model.DescribesRewards ? _qr.Stride : model.Table.Width;
-        Means = arena.Take((long)model.Shape.MostSlots * Width);
-        _solution = arena.Take(_qr.Stride);
+        _means = arena.Take((long)model.Shape.MostSlots * _width);
+        _solution = arena.Take(_count);
 
         // A row is (difference of means) * signs + y * isConstant: a constant term moves to the right-hand side.
         _signs = arena.Take(_qr.Stride);
         _isConstant = arena.Take(_qr.Stride);
-        new Span<double>(_signs, _count).Fill(1);
-        _signs[_count] = model.DescribesRewards ? -1 : 0;
+        _signs.Slice(0, _count).Fill(1);
+        _signs[_count] = game.HasConstant ? -1 : 0;
         _isConstant[_count] = 1;
     }
-
-    /// <summary>After <see cref="Average"/>: each action's features averaged over the other's strategy, a row for each slot.</summary>
-    public double* Means { get; }
-
-    public int Width { get; }
 
     public StreamingQr Triangle => _qr;
 
@@ -46,35 +46,73 @@ internal sealed unsafe class LogRatioSystem
 
     public void Begin() => _qr.Reset();
 
+    /// <summary>Adds a state's rows for these strategies.</summary>
     [MethodImpl(AggressiveInlining)]
-    public void Average<V>(in StateLayout state, double* probabilities)
-        where V : unmanaged, IVec<V>
+    public void Add(LinearGame game, in StateLayout state, Policies policies)
     {
-        nint columnSlot = Simd.Pad(state.Rows);
-        Contraction.Both<V>(
-            _model.Features(state),
-            probabilities,
-            probabilities + columnSlot,
-            Means,
-            Means + (columnSlot * Width),
-            Width
+        switch (Simd.Lanes)
+        {
+            case 8:
+                Add<Vec512>(game, state, policies);
+                break;
+            case 4:
+                Add<Vec256>(game, state, policies);
+                break;
+            case 2:
+                Add<Vec128>(game, state, policies);
+                break;
+            default:
+                Add<Vec64>(game, state, policies);
+                break;
+        }
+    }
+
+    /// <summary>Adds rows for one player from the derivatives of that player's log-probabilities, which have the same null space.</summary>
+    public void AddDerivatives(Prediction prediction, in StateLayout state, int player)
+    {
+        int slot = state.SlotOf(player);
+        AddPlayer<Vec64>(
+            prediction.Derivatives + ((long)slot * _width),
+            _width,
+            prediction.Policies.Logs + slot,
+            state.ActionsOf(player),
+            1
         );
     }
 
-    /// <summary>Adds a state's rows for these strategies, which start at the state's own first slot.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void Add<V>(in StateLayout state, double* probabilities, double* logs)
+    /// <summary>Adds a row that is given in full: X's entries, and then y.</summary>
+    public void AddRow(ReadOnlySpan<double> row)
+    {
+        double* start = Simd.Lanes switch
+        {
+            8 => _qr.Reserve<Vec512>(1, out _),
+            4 => _qr.Reserve<Vec256>(1, out _),
+            2 => _qr.Reserve<Vec128>(1, out _),
+            _ => _qr.Reserve<Vec64>(1, out _),
+        };
+        var own = new Span<double>(start, _qr.Stride);
+        own.Clear();
+        row.CopyTo(own);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Add<V>(LinearGame game, in StateLayout state, Policies policies)
         where V : unmanaged, IVec<V>
     {
-        nint columnSlot = Simd.Pad(state.Rows);
-        Average<V>(state, probabilities);
-        AddPlayer<V>(Means, Width, logs, state.Rows, 1);
-        AddPlayer<V>(Means + (columnSlot * Width), Width, logs + columnSlot, state.Columns, -1);
+        game.Average<V>(state, policies, _means, _width);
+        AddPlayer<V>(_means, _width, policies.Logs + state.Slot, state.Rows, 1);
+        AddPlayer<V>(
+            _means + ((long)Simd.Pad(state.Rows) * _width),
+            _width,
+            policies.Logs + state.ColumnSlot,
+            state.Columns,
+            -1
+        );
     }
 
     /// <summary>Adds sign (means[a] - means[0]) beta = logs[a] - logs[0] for each action a after the first.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void AddPlayer<V>(double* means, nint width, double* logs, nint actions, double sign)
+    private void AddPlayer<V>(double* means, nint width, double* logs, nint actions, double sign)
         where V : unmanaged, IVec<V>
     {
         nint stride = _qr.Stride;
@@ -106,24 +144,38 @@ internal sealed unsafe class LogRatioSystem
     /// against <paramref name="noise"/>, the error in one entry, and not against the other columns. Returns the rank.
     /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public int Solve<V>(double noise, Span<double> beta)
-        where V : unmanaged, IVec<V>
+    public int Solve(double noise, Span<double> beta)
     {
-        _qr.Absorb<V>();
+        switch (Simd.Lanes)
+        {
+            case 8:
+                _qr.Absorb<Vec512>();
+                break;
+            case 4:
+                _qr.Absorb<Vec256>();
+                break;
+            case 2:
+                _qr.Absorb<Vec128>();
+                break;
+            default:
+                _qr.Absorb<Vec64>();
+                break;
+        }
+
         double tolerance = Tolerance(noise, _qr.RowCount);
         if (_qr.RowCount >= _count && _qr.TrySolve(tolerance, _solution))
         {
             _pivoted.NullSpace.Clear();
             SquaredSignal = _qr.SquaredProjection();
-            _model.Table.FromScaled(_solution, beta);
+            _table.FromScaled(_solution, beta);
             return _count;
         }
 
-        _pivoted.Solve(_qr, tolerance, _model.Table.ScaleSpan, beta);
+        _pivoted.Solve(_qr, tolerance, _table.ScaleSpan, beta);
         SquaredSignal = _pivoted.SquaredProjection;
         return _count - NullSpace.Dimension;
     }
 
     [MethodImpl(AggressiveInlining)]
-    public static double Tolerance(double noise, long rows) => 32 * noise * Math.Sqrt(rows);
+    public static double Tolerance(double noise, long rows) => NoiseMargin * noise * Math.Sqrt(rows);
 }

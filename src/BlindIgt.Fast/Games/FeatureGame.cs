@@ -6,6 +6,8 @@ namespace BlindIgt.Fast;
 /// </summary>
 public sealed class FeatureGame
 {
+    private readonly bool _isRefilled;
+
     /// <summary>Builds a game whose states may differ in size.</summary>
     /// <param name="rows">The row player's number of actions in each state.</param>
     /// <param name="columns">The column player's number of actions in each state.</param>
@@ -24,6 +26,7 @@ public sealed class FeatureGame
         Guard.Numbers(features);
         Table = new FeatureTable(Shape, featureCount);
         Table.Load(features);
+        Outliers = Outliers.Find(Shape, featureCount, features);
     }
 
     /// <summary>A game of zeros, for its owner to fill in place.</summary>
@@ -31,6 +34,7 @@ public sealed class FeatureGame
     {
         FeatureTable.CheckSize(shape, featureCount);
         Shape = shape;
+        _isRefilled = true;
         Table = new FeatureTable(shape, featureCount);
     }
 
@@ -46,6 +50,8 @@ public sealed class FeatureGame
     internal GameShape Shape { get; }
 
     internal FeatureTable Table { get; }
+
+    internal Outliers? Outliers { get; }
 
     /// <summary>Builds a game of one state.</summary>
     /// <param name="rows">The row player's number of actions.</param>
@@ -67,19 +73,33 @@ public sealed class FeatureGame
     /// <summary>Writes features . theta for every pair of actions, in the order of <see cref="PairIndex"/>.</summary>
     /// <param name="theta">One weight for each feature.</param>
     /// <param name="destination"><see cref="PairCount"/> values.</param>
-    public unsafe void Payoffs(ReadOnlySpan<double> theta, Span<double> destination)
+    public void Payoffs(ReadOnlySpan<double> theta, Span<double> destination)
     {
         Guard.Length(theta.Length, FeatureCount, nameof(theta));
         Guard.Length(destination.Length, PairCount, nameof(destination));
         Guard.Numbers(theta);
         Guard.Apart(theta, destination);
-        double* scaled = stackalloc double[Table.Width];
-        Table.ToScaled(theta, scaled);
-        fixed (double* payoffs = destination)
+        if (Outliers is not null)
         {
-            Table.AllPayoffs(scaled, payoffs);
+            Outliers.Payoffs(theta, destination);
+            return;
         }
 
-        GC.KeepAlive(this);
+        Span<double> scaled = stackalloc double[FeatureCount];
+        Table.ToScaled(theta, scaled);
+        Table.AllPayoffs(scaled, destination);
+    }
+
+    /// <summary>This game or, if its owner may fill it again, a copy that nobody will.</summary>
+    internal FeatureGame Frozen()
+    {
+        if (!_isRefilled)
+        {
+            return this;
+        }
+
+        var copy = new FeatureGame(Shape, FeatureCount);
+        copy.Table.CopyFrom(Table);
+        return copy;
     }
 }

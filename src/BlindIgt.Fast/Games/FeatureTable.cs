@@ -13,9 +13,12 @@ internal sealed unsafe class FeatureTable
     // A range this many ulps of the feature's size is rounding, as in 0.1 + 0.2 beside 0.3.
     private const double NoiseUlps = 16;
 
+    // A feature that sits on a far larger level has few digits left, but it is not all noise.
+    private const double MostNoise = 1e-6;
+
     private readonly Arena _arena = new();
     private readonly GameShape _shape;
-    private readonly double* _sizes;
+    private readonly Block _sizes;
 
     public FeatureTable(GameShape shape, int count)
     {
@@ -40,15 +43,15 @@ internal sealed unsafe class FeatureTable
     /// <inheritdoc cref="Tensor.Streams"/>
     public bool Streams { get; }
 
-    public double* Values { get; }
+    public Block Values { get; }
 
     /// <summary>What was subtracted in each state, scaled, in rows of <see cref="Width"/>.</summary>
-    public double* Offsets { get; }
+    public Block Offsets { get; }
 
     /// <summary>What each feature was multiplied by. A weight is its scaled weight times this.</summary>
-    public double* Scales { get; }
+    public Block Scales { get; }
 
-    public ReadOnlySpan<double> ScaleSpan => new(Scales, Count);
+    public ReadOnlySpan<double> ScaleSpan => Scales.Slice(0, Count);
 
     /// <summary>The rounding that a scaled feature can carry from its original size.</summary>
     public double Noise { get; private set; }
@@ -91,6 +94,7 @@ internal sealed unsafe class FeatureTable
                 break;
         }
 
+        IsUnbalanced = false;
         Version++;
     }
 
@@ -105,15 +109,16 @@ internal sealed unsafe class FeatureTable
         Version = Version + 1;
     }
 
-    public void ToScaled(ReadOnlySpan<double> weights, double* scaled)
+    public void ToScaled(ReadOnlySpan<double> weights, Span<double> scaled)
     {
-        for (int k = 0; k < Width; k++)
+        for (int k = 0; k < Count; k++)
         {
-            scaled[k] = k < Count ? weights[k] / Scales[k] : 0;
+            scaled[k] = weights[k] / Scales[k];
         }
     }
 
-    public void FromScaled(double* scaled, Span<double> weights)
+    [MethodImpl(AggressiveInlining)]
+    public void FromScaled(ReadOnlySpan<double> scaled, Span<double> weights)
     {
         for (int k = 0; k < weights.Length; k++)
         {
@@ -123,42 +128,49 @@ internal sealed unsafe class FeatureTable
 
     /// <summary>The original feature, to rounding.</summary>
     public double Feature(int state, int pair, int k) =>
-        (Values[((long)pair * CellStride) + k] + Offsets[((long)state * Width) + k]) / Scales[k];
+        (Values[((nint)pair * CellStride) + k] + Offsets[((nint)state * Width) + k]) / Scales[k];
 
-    /// <summary>Payoffs of every pair, for scaled weights padded with zeros.</summary>
-    public void AllPayoffs(double* scaled, double* destination)
+    /// <summary>Payoffs of every pair, for scaled weights.</summary>
+    public void AllPayoffs(ReadOnlySpan<double> scaled, Span<double> destination)
     {
-        for (int s = 0; s < _shape.States.Length; s++)
+        switch (Simd.Lanes)
         {
-            double* payoffs = destination + _shape.States[s].FirstPair;
-            switch (Simd.Lanes)
-            {
-                case 8:
-                    Payoffs<Vec512>(s, scaled, payoffs);
-                    break;
-                case 4:
-                    Payoffs<Vec256>(s, scaled, payoffs);
-                    break;
-                case 2:
-                    Payoffs<Vec128>(s, scaled, payoffs);
-                    break;
-                default:
-                    Payoffs<Vec64>(s, scaled, payoffs);
-                    break;
-            }
+            case 8:
+                AllPayoffs<Vec512>(scaled, destination);
+                break;
+            case 4:
+                AllPayoffs<Vec256>(scaled, destination);
+                break;
+            case 2:
+                AllPayoffs<Vec128>(scaled, destination);
+                break;
+            default:
+                AllPayoffs<Vec64>(scaled, destination);
+                break;
         }
     }
 
-    [MethodImpl(AggressiveInlining)]
-    public void Payoffs<V>(int state, double* scaled, double* destination)
-        where V : unmanaged, IVec<V> =>
-        Contraction.Weigh<V>(
-            Of(_shape.States[state]),
-            scaled,
-            Width,
-            Rows.Dot<V>(Offsets + ((long)state * Width), scaled, Width),
-            destination
-        );
+    /// <summary>The part of a state's payoffs that was subtracted from all of them.</summary>
+    public double Level(int state, ReadOnlySpan<double> scaled) =>
+        Short.Dot(Offsets.Slice(state * Width, Count), scaled);
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AllPayoffs<V>(ReadOnlySpan<double> scaled, Span<double> destination)
+        where V : unmanaged, IVec<V>
+    {
+        using Arena.Loan loan = _arena.Lend(this);
+        double* padded = stackalloc double[Width];
+        Short.Copy(scaled[..Count], new Span<double>(padded, Count));
+        fixed (double* payoffs = destination[.._shape.PairCount])
+        {
+            for (int s = 0; s < _shape.States.Length; s++)
+            {
+                ref readonly StateLayout state = ref _shape.States[s];
+                double level = Rows.Dot<V>(Offsets + ((long)s * Width), padded, Width);
+                Contraction.Weigh<V>(Of(state), padded, Width, level, payoffs + state.FirstPair);
+            }
+        }
+    }
 
     [MethodImpl(AggressiveOptimization)]
     private void Load<V>(ReadOnlySpan<double> features)
@@ -215,11 +227,11 @@ internal sealed unsafe class FeatureTable
         double largest = 1;
         for (int k = 0; k < Count; k++)
         {
-            Scales[k] = VecMath.Equilibrator(Scales[k] < 1e-300 ? 0 : Scales[k]);
+            Scales[k] = VecMath.Equilibrator(Scales[k] < VecMath.Tiny ? 0 : Scales[k]);
             largest = double.MaxNative(largest, _sizes[k] * Scales[k]);
         }
 
-        Noise = Math.Min(largest * VecMath.Epsilon, 1e-6);
+        Noise = Math.Min(largest * VecMath.Epsilon, MostNoise);
         for (nint k = 0; k < Width; k += V.Count)
         {
             // Lanes past the features may belong to the next cell, so they are written back as they were.

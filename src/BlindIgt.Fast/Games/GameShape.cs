@@ -19,13 +19,27 @@ internal readonly struct StateLayout(int rows, int columns, int slot, int firstP
     public int SlotOf(int player) => player == 0 ? Slot : ColumnSlot;
 
     public int ActionsOf(int player) => player == 0 ? Rows : Columns;
+
+    /// <summary>One player's part of an array over actions.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Span<double> Of(scoped in Block slots, int player) => slots.Slice(SlotOf(player), ActionsOf(player));
+
+    /// <summary>The same with its padding.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Span<double> PaddedOf(scoped in Block slots, int player) =>
+        slots.Slice(SlotOf(player), Simd.Pad(ActionsOf(player)));
 }
 
 /// <summary>The numbers of states and actions, shared by a game and everything built for it.</summary>
 internal sealed class GameShape
 {
-    public GameShape(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    private readonly Lazy<LaneGroups?> _groups;
+
+    /// <summary>A shape that <paramref name="shrinks"/> is never put in lanes, whose groups are fixed.</summary>
+    public GameShape(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, bool shrinks = false)
     {
+        Shrinks = shrinks;
+        _groups = new(() => shrinks ? null : LaneGroups.For(this));
         Guard.InRange(rows.Length, 1, Limits.MaxStates, "the number of states");
         Guard.Length(columns.Length, rows.Length, nameof(columns));
         long pairs = 0;
@@ -53,11 +67,33 @@ internal sealed class GameShape
     }
 
     public StateLayout[] States { get; }
+
+    /// <summary>Whether its sizes may change from one fit to the next.</summary>
+    public bool Shrinks { get; }
     public int SlotCount { get; }
-    public int PairCount { get; }
-    public int LogRatioCount { get; }
+    public int PairCount { get; private set; }
+    public int LogRatioCount { get; private set; }
     public int MostSlots { get; }
     public int MostPairs { get; }
+
+    /// <summary>The states by size, or null where lanes would not pay.</summary>
+    public LaneGroups? Groups => _groups.Value;
+
+    /// <summary>A shape like this one, for its owner to <see cref="Shrink"/>.</summary>
+    public GameShape Shrinkable() =>
+        new([.. States.Select(state => state.Rows)], [.. States.Select(state => state.Columns)], shrinks: true);
+
+    /// <summary>Takes sizes no larger than the first. Each state keeps its first slot, so what was set aside for those still fits.</summary>
+    public void Shrink(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
+    {
+        PairCount = LogRatioCount = 0;
+        for (int s = 0; s < States.Length; s++)
+        {
+            States[s] = new StateLayout(rows[s], columns[s], States[s].Slot, PairCount);
+            PairCount += States[s].Pairs;
+            LogRatioCount += rows[s] + columns[s] - 2;
+        }
+    }
 
     [MethodImpl(AggressiveInlining)]
     public ref readonly StateLayout Checked(int state)

@@ -7,25 +7,27 @@ namespace BlindIgt.Fast;
 /// Observing, decaying and clearing take constant time, merging takes one pass over the actions however many plays
 /// they hold, and none of them allocates. Threads may share an instance for reading only.
 /// </summary>
-public sealed unsafe class PlayCounts
+public sealed class PlayCounts
 {
     // Past this the stored counts are rescaled, so that they stay far from overflow.
     private const double LeastUnit = 1e-100;
 
     // A count is its stored value times Unit, and is 0 if its state was last written before the last Clear.
     // One state's worth of zeros follows the counts, to stand in for such a state.
-    private readonly Arena _arena = new();
-    private readonly double* _stored;
+
+    private readonly Block _stored;
     private readonly long[] _writtenIn;
     private long _epoch;
 
     /// <summary>Starts with no plays. The counts suit any game with the same numbers of states and actions.</summary>
     public PlayCounts(FeatureGame game)
+        : this((game ?? throw new ArgumentNullException(nameof(game))).Shape) { }
+
+    internal PlayCounts(GameShape shape)
     {
-        ArgumentNullException.ThrowIfNull(game);
-        Shape = game.Shape;
-        _stored = _arena.Take((long)Shape.SlotCount + Shape.MostSlots);
-        _writtenIn = new long[game.StateCount];
+        Shape = shape;
+        _stored = new Arena().Take((long)Shape.SlotCount + Shape.MostSlots);
+        _writtenIn = new long[shape.States.Length];
     }
 
     internal GameShape Shape { get; }
@@ -34,7 +36,7 @@ public sealed unsafe class PlayCounts
 
     internal double InverseUnit { get; private set; } = 1;
 
-    private Span<double> Stored => new(_stored, Shape.SlotCount + Shape.MostSlots);
+    private Span<double> Stored => _stored;
 
     /// <summary>Adds a play in which both players were seen.</summary>
     /// <param name="state">0 in a matrix game.</param>
@@ -129,9 +131,44 @@ public sealed unsafe class PlayCounts
         return Stored[Find(state) + Simd.Pad(Shape.States[state].Rows) + column] * Unit;
     }
 
-    /// <summary>A state's stored counts, given its first slot. The caller keeps this instance alive while it reads them.</summary>
+    /// <summary>The stored counts, for kernels to read from where <see cref="Find"/> says.</summary>
+    internal ref readonly Block Storage => ref _stored;
+
+    internal double Count(int state, int player, int action) =>
+        player == 0 ? Row(state, action) : Column(state, action);
+
+    /// <summary>Counts that later changes to these do not reach.</summary>
+    internal PlayCounts Copy()
+    {
+        var copy = new PlayCounts(Shape)
+        {
+            Unit = Unit,
+            InverseUnit = InverseUnit,
+            _epoch = _epoch,
+        };
+        Stored.CopyTo(copy.Stored);
+        _writtenIn.CopyTo(copy._writtenIn, 0);
+        return copy;
+    }
+
+    /// <summary>Writes a state's counts to its slots, and returns each player's total.</summary>
     [MethodImpl(AggressiveInlining)]
-    internal double* Of(int state, int slot) => _stored + (_writtenIn[state] == _epoch ? slot : Shape.SlotCount);
+    internal (double Row, double Column) CopyState(int state, in Block slots)
+    {
+        ref readonly StateLayout layout = ref Shape.States[state];
+        int from = Find(state);
+        int rows = Simd.Pad(layout.Rows);
+        double rowTotal = Rows.ScaleAndSum(Unit, _stored.Slice(from, rows), layout.PaddedOf(slots, 0));
+        double columnTotal = Rows.ScaleAndSum(
+            Unit,
+            _stored.Slice(from + rows, Simd.Pad(layout.Columns)),
+            layout.PaddedOf(slots, 1)
+        );
+        return (
+            rowTotal > Frequencies.LeastTotal ? rowTotal : 0,
+            columnTotal > Frequencies.LeastTotal ? columnTotal : 0
+        );
+    }
 
     /// <summary>One player's stored counts in a state, to add to.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -141,8 +178,9 @@ public sealed unsafe class PlayCounts
         return Stored.Slice(Shape.States[state].SlotOf(player), Shape.States[state].ActionsOf(player));
     }
 
+    /// <summary>Where a state's stored counts start.</summary>
     [MethodImpl(AggressiveInlining)]
-    private int Find(int state) => _writtenIn[state] == _epoch ? Shape.States[state].Slot : Shape.SlotCount;
+    internal int Find(int state) => _writtenIn[state] == _epoch ? Shape.States[state].Slot : Shape.SlotCount;
 
     // Makes a state's slots safe to add to.
     [MethodImpl(AggressiveInlining)]

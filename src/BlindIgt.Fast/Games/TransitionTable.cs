@@ -117,6 +117,33 @@ internal sealed class TransitionTable
         Version++;
     }
 
+    /// <summary>Becomes a copy of some of another table's pairs. Every state keeps its successors, even any that none of them reaches.</summary>
+    /// <param name="other">A table with the same states.</param>
+    /// <param name="pairs">For each pair here, in order, its index there.</param>
+    public void CopyFrom(TransitionTable other, ReadOnlySpan<int> pairs)
+    {
+        Reserve(other.EntryProbability.Length);
+        other.SuccessorStart.CopyTo(SuccessorStart, 0);
+        other.Successors.AsSpan(0, SuccessorStart[^1]).CopyTo(Successors);
+        for (int pair = 0; pair < pairs.Length; pair++)
+        {
+            int source = pairs[pair];
+            Range entries = other.EntryStart[source]..other.EntryStart[source + 1];
+            other.EntrySuccessor.AsSpan(entries).CopyTo(EntrySuccessor.AsSpan(EntryStart[pair]));
+            other.EntryState.AsSpan(entries).CopyTo(EntryState.AsSpan(EntryStart[pair]));
+            other.EntryProbability.AsSpan(entries).CopyTo(EntryProbability.AsSpan(EntryStart[pair]));
+            EntryStart[pair + 1] = EntryStart[pair] + entries.End.Value - entries.Start.Value;
+            Smoothed[pair] = other.Smoothed[source];
+            Ending[pair] = other.Ending[source];
+            Seen[pair] = other.Seen[source];
+        }
+
+        Rule = other.Rule;
+        IsSmoothed = other.IsSmoothed;
+        EndlessState = other.EndlessState;
+        Version++;
+    }
+
     public bool IsKnown(int pair) => Seen[pair] > 0;
 
     public double Probability(int state, int pair, int nextState)

@@ -8,6 +8,9 @@ namespace BlindIgt.Fast;
 /// </summary>
 public sealed class Transitions
 {
+    // Lets a sum of exactly 0.999999, which a double cannot hold, pass.
+    private const double RoundingAllowance = 1 + 1e-9;
+
     /// <summary>How far from 1 the probabilities of a pair of actions may sum. They are then scaled to sum to 1.</summary>
     public static double SumTolerance => 1e-6;
 
@@ -39,7 +42,7 @@ public sealed class Transitions
         foreach (Transition move in transitions)
         {
             double sum = sums[game.PairIndex(move.State, move.Row, move.Column)];
-            if (!(Math.Abs(sum - 1) <= SumTolerance * (1 + 1e-9)))
+            if (!(Math.Abs(sum - 1) <= SumTolerance * RoundingAllowance))
             {
                 throw new ArgumentException(
                     Invariant(
@@ -100,6 +103,14 @@ public sealed class Transitions
 
     /// <summary>A state from which no episode can end, or null if there is none. A discount of 1 needs there to be none.</summary>
     public int? FindEndlessState() => Table.EndlessState < 0 ? null : Table.EndlessState;
+
+    /// <summary>A copy that <see cref="Reestimate"/> on this one does not reach.</summary>
+    internal Transitions Frozen()
+    {
+        var copy = new TransitionTable(Table.Shape, capacity: 0);
+        copy.CopyFrom(Table, [.. Enumerable.Range(0, Table.Shape.PairCount)]);
+        return new(copy);
+    }
 
     internal void CheckDiscount(double discount)
     {

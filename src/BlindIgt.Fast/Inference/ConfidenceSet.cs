@@ -1,15 +1,19 @@
 namespace BlindIgt.Fast;
 
-/// <summary>A joint confidence set for (theta, tau), with a membership test and the range of each parameter over it. It serves one thread.</summary>
-public sealed unsafe class ConfidenceSet
+/// <summary>A joint confidence set for (theta, tau), with a membership test and the range of each parameter over it. Threads may share it.</summary>
+public sealed class ConfidenceSet
 {
+    // Parameters that were rounded for input satisfy the scale only to this share.
+    private const double ScaleTolerance = 1e-4;
+
+    private readonly Lock _turn = new();
     private readonly Func<double[], double, double> _statistic;
     private readonly Lazy<PerParameter<Interval>?> _bounds;
     private readonly Scale _scale;
     private readonly int _count;
 
     private ConfidenceSet(
-        FitSnapshot fit,
+        FinishedFit fit,
         double threshold,
         Func<double[], double, double> statistic,
         Func<PerParameter<Interval>?> bounds
@@ -36,30 +40,26 @@ public sealed unsafe class ConfidenceSet
     public static ConfidenceSet Calibrated(FitReport report)
     {
         RequireSampleSize(report);
-        FitSnapshot best = report.Best;
-        var mle = (MleEstimator)best.Estimator;
-        double threshold = SpecialFunctions.ChiSquareQuantile(
+        FinishedFit best = report.Best.Fit;
+        double threshold = report.Best.Uncertainty.SetThreshold(
             report.Level,
-            Math.Clamp(mle.Sample.FreeFrequencies, 1, best.Beta.Length)
+            Math.Clamp(best.Sample.FreeFrequencies, 1, best.Beta.Length)
         );
+        Terrain terrain = report.Best.NewTerrain();
         double Statistic(double[] theta, double temperature)
         {
-            Climber climber = mle.Search.Climber;
-            mle.Game.Table.ToScaled([.. theta.Select(weight => weight / temperature)], climber.Point);
-            mle.Likelihood.Forget();
+            double[] point = Short.Over(theta, best.Units);
 
             // Past the radius the likelihood has reached its limit, and the solver would soon fail.
-            Rows.Scale<Vec64>(
-                Math.Min(1, climber.Radius / climber.Length(climber.Point)),
-                climber.Point,
-                climber.Point,
-                theta.Length
+            Short.Scale(
+                Math.Min(1 / temperature, terrain.Frame.Radius / Math.Max(VecMath.Norm(point), VecMath.Tiny)),
+                point,
+                point
             );
-            climber.Visit(mle.Likelihood);
-            return Math.Max(0, 2 * (mle.LogLikelihood - climber.Value));
+            return Math.Max(0, 2 * terrain.Fall(point));
         }
 
-        return new(best, threshold, Statistic, () => best.Ranges(Math.Sqrt(threshold), correctLength: false));
+        return new(best, threshold, Statistic, () => report.Best.Bounds(threshold));
     }
 
     /// <summary>
@@ -88,31 +88,32 @@ public sealed unsafe class ConfidenceSet
             "above 0 and at most 1",
             nameof(leastProbability)
         );
-        Scale scale = report.Fit.Scale;
-        if (scale.Kind != ScaleKind.Norm || report.Estimator.Model.DescribesRewards)
+        Scale scale = report.Own.Fit.Scale;
+        Model model = report.Own.Fit.WholeModel;
+        if (!scale.Rule.FixesLength || model.LinksStates)
         {
             throw new ArgumentException("The paper's set needs Scale.Norm and features of Q.", nameof(report));
         }
 
-        FeatureGame game = report.Estimator.Game;
-        var nls = new NlsEstimator(game) { PseudoCount = (report.Estimator as NlsEstimator)?.PseudoCount ?? 0.5 };
-        var fit = new FitSnapshot(nls, counts, scale);
-        int[] states = [.. Enumerable.Range(0, game.StateCount).Where(nls.Sample.BothSeen)];
+        ArgumentNullException.ThrowIfNull(counts);
+        model.Shape.Require(counts.Shape, nameof(counts));
+        var observed = new ObservedPlay(new Arena(), model.Shape);
+        observed.Read(counts, report.Own.Fit.Settings.PseudoCount);
+        Sample sample = Sample.Of(counts);
+        int[] states = [.. Enumerable.Range(0, model.Game.StateCount).Where(sample.BothSeen)];
         var constants = new PaperConstants(
-            game,
+            model.Game,
             states,
-            nls.Observed,
-            nls.Sample.Total,
+            observed.Policies,
+            (s, player) => sample.Total(s, player) * sample.Unit,
             1 - report.Level,
             leastProbability,
             featureBound
         );
-        double kappa =
-            states.Length == 0
-                ? double.PositiveInfinity
-                : Math.Pow(((constants.CX * scale.Value) + (constants.CY * maxTemperature)) * constants.Epsilon, 2);
-        var residual = new PaperResidual(nls, states, scale.Value);
-        return new(fit, kappa, residual.Statistic, () => residual.Bounds(fit, kappa));
+        double reach = ((constants.CX * scale.Value) + (constants.CY * maxTemperature)) * constants.Epsilon;
+        double kappa = states.Length == 0 ? double.PositiveInfinity : reach * reach;
+        var residual = new PaperResidual(model, new PaperSystem(model, observed.Policies, states), scale);
+        return new(report.Own.Fit, kappa, residual.Statistic, () => residual.Bounds(kappa));
     }
 
     /// <summary>The statistic that <see cref="Contains"/> compares with <see cref="Threshold"/>.</summary>
@@ -121,14 +122,21 @@ public sealed unsafe class ConfidenceSet
         Guard.Length(theta.Length, _count, nameof(theta));
         Guard.Numbers(theta);
         Guard.Positive(temperature);
-        return _statistic(theta.ToArray(), temperature);
+
+        // The statistic has scratch, and starts from cold each time, so the order of the turns changes nothing.
+        lock (_turn)
+        {
+            return _statistic(theta.ToArray(), temperature);
+        }
     }
 
     /// <summary>Whether these parameters are in the set. They must also satisfy the scale, to 1 part in 10,000, which allows for rounded input.</summary>
-    public bool Contains(ReadOnlySpan<double> theta, double temperature) =>
-        Statistic(theta, temperature) <= Threshold
-        && Math.Abs((_scale.Kind == ScaleKind.Temperature ? temperature / _scale.Value : _scale.Lambda(theta)) - 1)
-            <= 1e-4;
+    public bool Contains(ReadOnlySpan<double> theta, double temperature)
+    {
+        bool isNear = Statistic(theta, temperature) <= Threshold;
+        double scaleRatio = _scale.Rule.FixesTemperature ? temperature / _scale.Value : _scale.Lambda(theta);
+        return isNear && Math.Abs(scaleRatio - 1) <= ScaleTolerance;
+    }
 
     private static void RequireSampleSize(FitReport report)
     {

@@ -1,85 +1,87 @@
 namespace BlindIgt.Fast;
 
-/// <summary>The G-squared test of the model, at its maximum-likelihood fit, against the observed frequencies.</summary>
-public readonly record struct GoodnessOfFit
-{
-    /// <summary>Twice the log-likelihood that the model gives up against the observed frequencies themselves.</summary>
-    public double Statistic { get; internal init; }
-
-    /// <summary>Free frequencies less identified parameters.</summary>
-    public int DegreesOfFreedom { get; internal init; }
-
-    /// <summary>The chance of so large a statistic if the model is right; null with no degrees of freedom or no known sample size.</summary>
-    public double? P { get; internal init; }
-}
-
 /// <summary>
 /// A fit with its uncertainty: standard errors, intervals, what is identified, and how well the model fits.
-/// Making one allocates, and costs some tens of fits. Transitions are taken as known, even if they were estimated;
-/// a bootstrap allows for them.
+/// Making one allocates, and costs from tens of fits to, for a small and doubtful one, a few thousand. It keeps its own copy of
+/// the data, so it gives the same answers from any thread, whatever happens to the estimator or the counts later.
 /// </summary>
 public sealed class FitReport
 {
-    private readonly FitSnapshot _fit;
-    private readonly FitSnapshot _best;
+    // A relative error below this is no larger than the estimate's own rounding.
+    private const double LeastRelativeError = 1e-11;
+
+    // Counts that come to less than this many plays have a covariance too near overflow.
+    private const double LeastPlays = 1e-100;
+
+    private readonly Lazy<IReadOnlyList<IReadOnlyList<double>>?> _covariance;
 
     /// <summary>Fits the counts and works out the uncertainty.</summary>
     /// <param name="estimator">Gives the method and the model. It is left as it was.</param>
     /// <param name="counts">The plays.</param>
     /// <param name="scale">What splits theta / tau into theta and tau.</param>
     /// <param name="level">The coverage of each interval, and of the confidence sets.</param>
-    public unsafe FitReport(Estimator estimator, PlayCounts counts, Scale scale, double level = 0.95)
+    public FitReport(Estimator estimator, PlayCounts counts, Scale scale, double level = 0.95)
+        : this(new FitOptions { Level = level }, estimator, counts, scale) { }
+
+    private FitReport(FitOptions options, Estimator estimator, PlayCounts counts, Scale scale)
     {
         ArgumentNullException.ThrowIfNull(estimator);
-        Guard.Level(level);
-        Level = level;
-        _fit = new FitSnapshot(estimator.Twin(), counts, scale);
-        _best = estimator is MleEstimator ? _fit : new FitSnapshot(MleEstimator.Like(estimator), counts, scale);
-        Sample sample = _best.Estimator.Sample;
-        Unidentified = [.. Estimator.Unidentified.ToArray().Chunk(estimator.Game.FeatureCount)];
-        IdentifiedRanges = _fit.Identified();
-        bool solved = Estimator.TryPredict(out Policies equilibrium);
-        Summary = solved ? _fit.Summary : _fit.Summary with { Status = Status.NotConverged };
-        Equilibrium = equilibrium;
-        LogLikelihood = Rows.Dot<Vec64>(sample.Counts, equilibrium.Logs, sample.Shape.SlotCount);
-        UniformLogLikelihood = sample.UniformLogLikelihood();
-        SampleSizeIsKnown = sample.SizeIsKnown;
-        ChoiceCount = sample.Size;
-        double statistic = Math.Max(
-            0,
-            2 * (sample.SaturatedLogLikelihood<Vec64>() - ((MleEstimator)_best.Estimator).LogLikelihood)
-        );
-        int freedom = Math.Max(0, sample.FreeFrequencies - _best.Summary.Rank);
-        bool testable = freedom > 0 && SampleSizeIsKnown && _best.Summary.Status != Status.NotConverged;
-        GoodnessOfFit = new()
+        ArgumentNullException.ThrowIfNull(counts);
+        Guard.Level(options.Level, "level");
+        Level = options.Level;
+        Model model = estimator.Model.Frozen();
+        counts = counts.Copy();
+        Estimator = Estimator.Create(estimator.Method, model, estimator.Settings);
+        var fit = new FinishedFit(Estimator, counts, scale);
+        FinishedFit best = fit.Method == Method.Mle ? fit : new(new MleEstimator(model), counts, scale);
+        Best = new Profiler(best, Uncertainty.Of(best));
+        Own = fit == best ? Best : new Profiler(fit, Uncertainty.Of(fit));
+
+        Sample sample = Sample.Of(counts);
+        ChoiceCount = sample.Size * sample.Unit;
+        LogLikelihood = sample.LogLikelihood(fit.Equilibrium.Logs);
+        UniformLogLikelihood = sample.UniformLogLikelihood() * sample.Unit;
+        SampleSizeIsKnown = !options.CountsAreShares && !sample.LooksLikeShares();
+        Unidentified = [.. fit.NullSpace.Basis.ToArray().Chunk(model.Count)];
+        IdentifiedRanges = fit.IdentifiedRanges();
+
+        List<Diagnostic> found = [.. Diagnosis.Of(fit)];
+        bool hasPrecision =
+            ChoiceCount >= LeastPlays && !(Best.Uncertainty.Dispersion.RelativeError(best.Point) < LeastRelativeError);
+        if (!SampleSizeIsKnown || !hasPrecision)
         {
-            Statistic = statistic,
-            DegreesOfFreedom = freedom,
-            P = testable ? SpecialFunctions.ChiSquareTail(statistic, freedom) : null,
-        };
-        if (SampleSizeIsKnown && Summary.Status != Status.NotConverged)
-        {
-            StandardErrors = _fit.StandardErrors();
-            Intervals = _fit.Ranges(SpecialFunctions.TwoSidedNormalQuantile(level), correctLength: true);
+            found.Add(SampleSizeIsKnown ? Diagnostic.BeyondPrecision : Diagnostic.UnknownSampleSize);
         }
+
+        bool canInfer = SampleSizeIsKnown && hasPrecision;
+        GoodnessOfFit = TestFit(canInfer, found);
+        if (canInfer && Summary.Status != Status.NotConverged)
+        {
+            (StandardErrors, Intervals) = Quantify(found);
+        }
+
+        Diagnostics = [.. found.Order()];
+        _covariance = new(() =>
+            StandardErrors is null ? null : DeltaMethod.Covariance(Own.Fit, Own.Uncertainty.Dispersion, StandardErrors)
+        );
     }
 
-    /// <summary>The report's own estimator, holding this fit: ask it for beta or for the rewards. Fitting with it again spoils the report.</summary>
-    public Estimator Estimator => _fit.Estimator;
+    /// <summary>An estimator that holds this fit: ask it for beta or for the rewards. Nothing done with it changes the report.</summary>
+    public Estimator Estimator { get; }
 
     /// <summary>The status, tau and the rank.</summary>
-    public FitSummary Summary { get; }
+    public FitSummary Summary => Own.Fit.Summary;
 
     /// <summary>The weights, in the order of the features.</summary>
-    public IReadOnlyList<double> Theta => _fit.Theta;
+    public IReadOnlyList<double> Theta => Own.Fit.Theta.AsReadOnly();
 
     /// <summary>The coverage that was asked for.</summary>
     public double Level { get; }
 
     /// <summary>The equilibrium at the fitted weights and temperature, to set beside the observed frequencies.</summary>
-    public Policies Equilibrium { get; }
+    public Policies Equilibrium => Own.Fit.Equilibrium;
 
-    /// <summary>False if there are no plays or every player's counts sum to 1. There are then no standard errors, intervals or test.</summary>
+    /// <summary>False if there are no plays, or the counts are shares. There are then no standard errors, intervals or test.</summary>
     public bool SampleSizeIsKnown { get; }
 
     /// <summary>Choices over both players and all states: two for each play in which both were seen.</summary>
@@ -87,12 +89,21 @@ public sealed class FitReport
 
     /// <summary>
     /// By the delta method, from the Fisher information or NLS's sandwich. Infinite for what is not identified,
-    /// and 0 for what the scale fixes. Null if the sample size is unknown or the fit did not converge.
+    /// and 0 for what the scale fixes. Null if the fit did not converge, or the sample size is unknown or beyond precision.
     /// </summary>
     public PerParameter<double>? StandardErrors { get; }
 
     /// <summary>Profile intervals, open where the data set no bound. Null when <see cref="StandardErrors"/> is.</summary>
     public PerParameter<Interval>? Intervals { get; }
+
+    /// <summary>
+    /// The covariance of the weights and then tau, row by row. Null when <see cref="StandardErrors"/> is. The row and the column of
+    /// a parameter with an infinite standard error are infinite.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>>? Covariance => _covariance.Value;
+
+    /// <summary>What to know before trusting this report, gravest first. It is empty if all is well.</summary>
+    public IReadOnlyList<Diagnostic> Diagnostics { get; }
 
     /// <summary>Orthonormal directions of theta / tau about which the data say nothing.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Unidentified { get; }
@@ -115,36 +126,97 @@ public sealed class FitReport
     /// <summary>The test of the model. It is the same under both methods, so that NLS's own error is not blamed on the model.</summary>
     public GoodnessOfFit GoodnessOfFit { get; }
 
-    internal FitSnapshot Fit => _fit;
+    /// <summary>Of the fit by the method that was asked for.</summary>
+    internal Profiler Own { get; }
 
-    /// <summary>The maximum-likelihood fit, whatever the method.</summary>
-    internal FitSnapshot Best => _best;
+    /// <summary>Of the maximum-likelihood fit, whatever the method.</summary>
+    internal Profiler Best { get; }
+
+    /// <summary>Fits the counts and works out the uncertainty, given more about the data than the constructor takes.</summary>
+    /// <param name="estimator">Gives the method and the model. It is left as it was.</param>
+    /// <param name="counts">The plays.</param>
+    /// <param name="scale">What splits theta / tau into theta and tau.</param>
+    /// <param name="options">The level, and what else is known of the data.</param>
+    public static FitReport Create(Estimator estimator, PlayCounts counts, Scale scale, FitOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        return new(options, estimator, counts, scale);
+    }
 
     /// <summary>The highest log-likelihood at each of these temperatures, over the weights that the scale allows.</summary>
     /// <exception cref="InvalidOperationException">The scale fixes the temperature.</exception>
     public double[] ProfileLogLikelihood(ReadOnlySpan<double> temperatures)
     {
         Guard.Within(temperatures, 1 / Limits.MaxMagnitude, Limits.MaxMagnitude);
-        if (_best.Scale.Kind == ScaleKind.Temperature)
+        if (Best.Fit.Scale.Rule.FixesTemperature)
         {
             throw new InvalidOperationException("The scale fixes the temperature, so it has no profile.");
         }
 
-        // Each climb starts where its neighbour on the side of the fit ended, and so stays on the ridge.
-        LevelSet level = _best.Level(_ => 0);
-        double[] taus = temperatures.ToArray();
-        double[] profile = new double[taus.Length];
-        double fitted = _best.Summary.Temperature;
-        double shift = ((MleEstimator)_best.Estimator).LogLikelihood - level.Top;
-        foreach (IGrouping<bool, int> side in Enumerable.Range(0, taus.Length).GroupBy(i => taus[i] < fitted))
+        double top = Sample.Of(Best.Fit.WholeCounts).LogLikelihood(Best.Fit.Equilibrium.Logs);
+        return [.. Best.Falls([.. temperatures]).Select(fall => top - fall)];
+    }
+
+    private GoodnessOfFit TestFit(bool canInfer, List<Diagnostic> found)
+    {
+        FinishedFit best = Best.Fit;
+        double statistic = FitTest.Statistic(Sample.Of(best.WholeCounts), best.Equilibrium);
+        var test = new GoodnessOfFit
         {
-            double[] point = [.. _best.ScaledBeta];
-            foreach (int i in side.OrderBy(i => side.Key ? -taus[i] : taus[i]))
-            {
-                profile[i] = level.ProfileOfLambda(1 / taus[i], point) + shift;
-            }
+            Statistic = statistic,
+            DegreesOfFreedom = Math.Max(0, best.Sample.FreeFrequencies - best.Summary.Rank),
+        };
+        if (
+            !canInfer
+            || test.DegreesOfFreedom == 0
+            || best.Summary.Status == Status.NotConverged
+            || best.Prediction is null
+        )
+        {
+            return test;
         }
 
-        return profile;
+        if (FitTest.IsTooThin(best.Sample))
+        {
+            found.Add(Diagnostic.TooFewPlaysToTest);
+            return test;
+        }
+
+        double p = FitTest.P(best, best.Prediction, Best.Uncertainty.Dispersion, statistic);
+        if (p < 1 - Level)
+        {
+            found.Add(Diagnostic.ModelRejected);
+        }
+
+        return test with
+        {
+            P = p,
+        };
+    }
+
+    private (PerParameter<double> Errors, PerParameter<Interval> Intervals) Quantify(List<Diagnostic> found)
+    {
+        if (Summary.SmoothedStates > 0)
+        {
+            return Unbounded(Own.Fit.Scale, Theta.Count);
+        }
+
+        Ranges ranges = Own.Intervals(Level);
+        if (ranges.HasLostEnd)
+        {
+            found.Add(Diagnostic.IntervalEndNotFound);
+        }
+
+        return (Own.StandardErrors(), ranges.Intervals);
+    }
+
+    private static (PerParameter<double> Errors, PerParameter<Interval> Intervals) Unbounded(Scale scale, int count)
+    {
+        Interval temperature = scale.Rule.FixesTemperature ? Interval.Point(scale.Value) : Interval.Positive;
+        var intervals = new PerParameter<Interval>(
+            temperature,
+            Enumerable.Range(0, count).Select(k => scale.Rule.Possible(scale, k))
+        );
+        return (intervals.Select(range => range.Lower == range.Upper ? 0 : double.PositiveInfinity), intervals);
     }
 }

@@ -4,7 +4,7 @@ namespace BlindIgt.Fast;
 /// Says how precise a study will be, and how many plays it needs, from the large-sample covariance at assumed
 /// parameters. For maximum likelihood that is the Cramer-Rao bound. Plays are counted for each state, with both players seen.
 /// </summary>
-public sealed unsafe class SamplePlanner
+public sealed class SamplePlanner
 {
     private readonly PerParameter<double> _errorsOfOnePlay;
     private readonly double _temperature;
@@ -18,8 +18,8 @@ public sealed unsafe class SamplePlanner
     public SamplePlanner(Estimator estimator, ReadOnlySpan<double> theta, double temperature, Scale scale)
     {
         ArgumentNullException.ThrowIfNull(estimator);
-        Estimator own = estimator.Twin();
-        Policies equilibrium = Equilibrium(own, theta, temperature);
+        Estimator own = Estimator.Create(estimator.Method, estimator.Model, estimator.Settings);
+        Policies equilibrium = Equilibrium(own.Model, theta, temperature);
         var counts = new PlayCounts(own.Game);
         for (int s = 0; s < own.Game.StateCount; s++)
         {
@@ -27,8 +27,8 @@ public sealed unsafe class SamplePlanner
         }
 
         // Fitting the equilibrium itself returns the assumed parameters, with the covariance of a single play.
-        var fit = new FitSnapshot(own, counts, scale);
-        _errorsOfOnePlay = fit.StandardErrors();
+        var fit = new FinishedFit(own, counts, scale);
+        _errorsOfOnePlay = DeltaMethod.StandardErrors(fit, Uncertainty.Of(fit).Dispersion);
         _temperature = temperature;
     }
 
@@ -69,17 +69,16 @@ public sealed unsafe class SamplePlanner
         );
     }
 
-    internal static Policies Equilibrium(Estimator estimator, ReadOnlySpan<double> theta, double temperature)
+    internal static Policies Equilibrium(Model model, ReadOnlySpan<double> theta, double temperature)
     {
-        Guard.Length(theta.Length, estimator.Game.FeatureCount, nameof(theta));
+        Guard.Length(theta.Length, model.Count, nameof(theta));
         Guard.Numbers(theta);
         Guard.Positive(temperature);
-        double* beta = stackalloc double[estimator.Game.Table.Width];
-        estimator.Game.Table.ToScaled([.. theta.ToArray().Select(weight => weight / temperature)], beta);
-        var equilibrium = new Policies(estimator.Game.Shape);
-        bool solved = estimator.Model.SolveAll(beta, equilibrium);
-        GC.KeepAlive(estimator);
-        if (!solved)
+        double[] point = Short.Over(theta, model.Table.ScaleSpan);
+        Short.Scale(1 / temperature, point, point);
+        var arena = new Arena();
+        var equilibrium = new Policies(arena, model.Shape);
+        if (!model.CreateWorkspace(arena).Solve(point, equilibrium))
         {
             throw new InvalidOperationException(
                 FormattableString.Invariant($"The equilibrium at temperature {temperature} did not converge.")

@@ -76,4 +76,15 @@ internal static unsafe class Lanes
             *y++ = sum * factor;
         }
     }
+
+    /// <summary>Like <see cref="Interleave"/> from an offset, for sources and a destination that are padded to whole vectors.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void InterleavePadded<V>(double** sources, nint offset, nint length, V* destination)
+        where V : unmanaged, IVec<V>
+    {
+        for (nint i = 0; i < length; i += V.Count)
+        {
+            V.Transpose(sources, offset + i, destination + i);
+        }
+    }
 }

@@ -108,9 +108,9 @@ internal static unsafe class Rows
         {
             for (nint k = 0; k < stride; k += V.Count)
             {
-                double* to = c + k,
-                    from = b + k,
-                    factors = a;
+                double* to = c + k;
+                double* from = b + k;
+                double* factors = a;
                 V c0 = V.Load(to);
                 V c1 = V.Load(to + stride);
                 V c2 = V.Load(to + (2 * stride));
@@ -147,5 +147,37 @@ internal static unsafe class Rows
                 sum.Store(c + k);
             }
         }
+    }
+
+    /// <summary>Writes a padded row times a factor, and returns the sum of what it wrote.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static double ScaleAndSum(double factor, ReadOnlySpan<double> source, Span<double> destination) =>
+        Simd.Lanes switch
+        {
+            8 => ScaleAndSum<Vec512>(factor, source, destination),
+            4 => ScaleAndSum<Vec256>(factor, source, destination),
+            2 => ScaleAndSum<Vec128>(factor, source, destination),
+            _ => ScaleAndSum<Vec64>(factor, source, destination),
+        };
+
+    [MethodImpl(AggressiveInlining)]
+    private static double ScaleAndSum<V>(double factor, ReadOnlySpan<double> source, Span<double> destination)
+        where V : unmanaged, IVec<V>
+    {
+        V sum = default;
+        fixed (
+            double* from = source,
+                to = destination
+        )
+        {
+            for (nint i = 0; i < source.Length; i += V.Count)
+            {
+                V scaled = V.Load(from + i) * factor;
+                scaled.Store(to + i);
+                sum += scaled;
+            }
+        }
+
+        return V.Sum(sum);
     }
 }

@@ -6,6 +6,12 @@ internal static class VecMath
     /// <summary>The distance from 1 to the next double.</summary>
     public const double Epsilon = 2.220446049250313e-16;
 
+    /// <summary>Next to nothing, but safe to divide by.</summary>
+    public const double Tiny = 1e-300;
+
+    /// <summary>A sum of squares from one over this up to this has lost nothing to underflow or overflow.</summary>
+    public const double MostSquares = 1e280;
+
     // ln 2 in two parts. The first has 32 significant bits, so its product with an exponent is exact.
     private const double Ln2High = 2977044471.0 / 4294967296.0;
     private const double Ln2Low = 1.9082149292705877e-10;
@@ -94,7 +100,7 @@ internal static class VecMath
             squares = double.MultiplyAddEstimate(value, value, squares);
         }
 
-        return squares > 1e-280 && squares < 1e280 ? Math.Sqrt(squares) : ScaledNorm(values);
+        return squares is > 1 / MostSquares and < MostSquares ? Math.Sqrt(squares) : ScaledNorm(values);
     }
 
     private static double ScaledNorm(ReadOnlySpan<double> values)

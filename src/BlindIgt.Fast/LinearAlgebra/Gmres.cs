@@ -13,19 +13,19 @@ internal sealed unsafe class Gmres
     private const double MostReduction = 1e-10;
 
     private readonly SparseMatrix _matrix;
-    private readonly double*[] _basis;
-    private readonly double* _work;
-    private readonly double* _hessenberg;
-    private readonly double* _cosines;
-    private readonly double* _sines;
-    private readonly double* _projections;
+    private readonly Block[] _basis;
+    private readonly Block _work;
+    private readonly Block _hessenberg;
+    private readonly Block _cosines;
+    private readonly Block _sines;
+    private readonly Block _projections;
     private readonly int _depth;
 
     public Gmres(Arena arena, SparseMatrix matrix, int lanes)
     {
         _matrix = matrix;
         _depth = Math.Min(MostDepth, matrix.Size);
-        _basis = new double*[_depth + 1];
+        _basis = new Block[_depth + 1];
         for (int j = 0; j <= _depth; j++)
         {
             _basis[j] = arena.Take((long)matrix.Size * lanes);
@@ -43,7 +43,7 @@ internal sealed unsafe class Gmres
     public bool Solve<V>(V* b, V* x, double reduction)
         where V : unmanaged, IVec<V>
     {
-        var residual = (V*)_basis[0];
+        var residual = _basis[0].As<V>();
         V goal = V.Sqrt(Dot(b, b));
         Rows.Fill<V>(0, (double*)x, _matrix.Size * V.Count);
         Rows.Copy<V>((double*)b, (double*)residual, _matrix.Size * V.Count);
@@ -76,11 +76,11 @@ internal sealed unsafe class Gmres
     private void Cycle<V>(V* x, V reduction)
         where V : unmanaged, IVec<V>
     {
-        V* cosines = (V*)_cosines;
-        V* sines = (V*)_sines;
-        V* projections = (V*)_projections;
-        V* work = (V*)_work;
-        V* first = (V*)_basis[0];
+        V* cosines = _cosines.As<V>();
+        V* sines = _sines.As<V>();
+        V* projections = _projections.As<V>();
+        V* work = _work.As<V>();
+        V* first = _basis[0].As<V>();
         _matrix.SolveLower(first);
         projections[0] = V.Sqrt(Dot(first, first));
         V enough = projections[0] * reduction;
@@ -89,13 +89,13 @@ internal sealed unsafe class Gmres
         int depth = 0;
         for (; depth < _depth && V.Bits(open) != 0; depth++)
         {
-            V* next = (V*)_basis[depth + 1];
-            V* column = (V*)_hessenberg + (depth * _depth);
-            _matrix.ApplyPreconditioned((V*)_basis[depth], work, next);
+            V* next = _basis[depth + 1].As<V>();
+            V* column = _hessenberg.As<V>() + (depth * _depth);
+            _matrix.ApplyPreconditioned(_basis[depth].As<V>(), work, next);
             for (int i = 0; i <= depth; i++)
             {
-                column[i] = Dot((V*)_basis[i], next);
-                Subtract(column[i], (V*)_basis[i], next);
+                column[i] = Dot(_basis[i].As<V>(), next);
+                Subtract(column[i], _basis[i].As<V>(), next);
             }
 
             for (int i = 0; i < depth; i++)
@@ -124,14 +124,14 @@ internal sealed unsafe class Gmres
         Rows.Fill<V>(0, _work, _matrix.Size * V.Count);
         for (int j = depth - 1; j >= 0; j--)
         {
-            V* column = (V*)_hessenberg + (j * _depth);
+            V* column = _hessenberg.As<V>() + (j * _depth);
             V coefficient = projections[j] * Inverse(column[j]);
             for (int i = 0; i < j; i++)
             {
                 projections[i] = V.MulSub(coefficient, column[i], projections[i]);
             }
 
-            Subtract(coefficient, (V*)_basis[j], work);
+            Subtract(coefficient, _basis[j].As<V>(), work);
         }
 
         _matrix.SolveUpper(work, work);

@@ -6,11 +6,11 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
 {
-    private readonly double* _unit = arena.Take(columns * (columns + 1) * Simd.Lanes), _dots = arena.Take((columns + 1 + IBand.Most) * Simd.Lanes);
-    private readonly double* _growth = arena.Take(columns * Simd.Lanes);
+    private readonly Block _unit = arena.Take(columns * (columns + 1) * Simd.Lanes), _dots = arena.Take((columns + 1 + IBand.Most) * Simd.Lanes);
+    private readonly Block _growth = arena.Take(columns * Simd.Lanes);
 
     /// <summary>[A | b], row by row, for the caller to fill. A solve overwrites it.</summary>
-    public double* Matrix { get; } = arena.Take(((rows * (columns + 1)) + IBand.Most) * Simd.Lanes);
+    public Block Matrix { get; } = arena.Take(((rows * (columns + 1)) + IBand.Most) * Simd.Lanes);
 
     /// <summary>
     /// Writes each lane's solution and the squared length of A x. Returns the mask of the lanes whose smallest singular
@@ -20,12 +20,12 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
     public V Solve<V>(V tolerance, V* solution, out V squaredProjection) where V : unmanaged, IVec<V>
     {
         nint d = columns;
-        V* dots = (V*)_dots, growth = (V*)_growth;
+        V* dots = _dots.As<V>(), growth = _growth.As<V>();
         V least = double.MaxValue, projection = default, totalGrowth = default;
         FirstDots<V>();
         for (nint k = 0; k < d; k++)
         {
-            V* unit = (V*)_unit + (k * (d + 1));
+            V* unit = _unit.As<V>() + (k * (d + 1));
             V inverse = 1.0 / V.Max(dots[k], 1e-200);
             least = V.Min(least, dots[k]);
             projection = V.MulAdd(dots[d] * inverse, dots[d], projection);
@@ -54,7 +54,7 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
 
         for (nint k = d - 1; k >= 0; k--)
         {
-            V* unit = (V*)_unit + (k * (d + 1));
+            V* unit = _unit.As<V>() + (k * (d + 1));
             V x = unit[d], bound = 1.0;
             for (nint j = d - 1; j > k; j--)
             {
@@ -76,11 +76,11 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
     private void FirstDots<V>() where V : unmanaged, IVec<V>
     {
         nint stride = columns + 1;
-        V* dots = (V*)_dots, end = (V*)Matrix + (rows * stride);
+        V* dots = _dots.As<V>(), end = Matrix.As<V>() + (rows * stride);
         for (nint j = 0; j < stride; j += IBand.Most + 1, dots += IBand.Most + 1)
         {
             V s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default;
-            for (V* row = (V*)Matrix, part = row + j; row < end; row += stride, part += stride)
+            for (V* row = Matrix.As<V>(), part = row + j; row < end; row += stride, part += stride)
             {
                 V first = *row;
                 s0 = V.MulAdd(part[0], first, s0);
@@ -100,14 +100,14 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
     private void LastDots<V>(nint k, V multiplier, V sideMultiplier) where V : unmanaged, IVec<V>
     {
         V square = default, product = default;
-        for (V* row = (V*)Matrix + k, end = row + (rows * (k + 3)); row < end; row += k + 3)
+        for (V* row = Matrix.As<V>() + k, end = row + (rows * (k + 3)); row < end; row += k + 3)
         {
             V last = V.MulSub(multiplier, row[0], row[1]);
             square = V.MulAdd(last, last, square);
             product = V.MulAdd(V.MulSub(sideMultiplier, row[0], row[2]), last, product);
         }
 
-        (((V*)_dots)[k + 1], ((V*)_dots)[k + 2]) = (square, product);
+        ((_dots.As<V>())[k + 1], (_dots.As<V>())[k + 2]) = (square, product);
     }
 
     // Reflects a band of columns from j on, and takes their dot products with the next pivot column, which is reflected first.
@@ -117,7 +117,7 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
         nint stride = columns + 1, back = k - j;
         V m0 = multipliers[0], m1 = multipliers[1 % B.Size], m2 = multipliers[2 % B.Size], m3 = multipliers[3 % B.Size], m4 = multipliers[4 % B.Size];
         V s0 = default, s1 = default, s2 = default, s3 = default, s4 = default;
-        for (V* row = (V*)Matrix + j, end = row + (rows * stride); row < end; row += stride)
+        for (V* row = Matrix.As<V>() + j, end = row + (rows * stride); row < end; row += stride)
         {
             V pivot = row[back], first = row[0] = V.MulSub(m0, pivot, row[0]), next = back == -1 ? first : row[back + 1];
             s0 = V.MulAdd(first, next, s0);
@@ -127,7 +127,7 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
             if (B.Size > 4) { s4 = V.MulAdd(row[4] = V.MulSub(m4, pivot, row[4]), next, s4); }
         }
 
-        V* dots = (V*)_dots + j;
+        V* dots = _dots.As<V>() + j;
         dots[0] = s0;
         dots[1] = s1;
         dots[2] = s2;

@@ -25,10 +25,10 @@ public sealed unsafe class LeastSquares
     private readonly Arena _arena = new();
     private readonly StreamingQr _qr;
     private readonly PivotedQr _pivoted;
-    private readonly double* _scales;
-    private readonly double* _lastRows;
-    private readonly double* _solution;
-    private readonly double* _probe;
+    private readonly Block _scales;
+    private readonly Block _lastRows;
+    private readonly Block _solution;
+    private readonly Block _probe;
     private readonly int _columns;
 
     /// <summary>Sets aside scratch for matrices with this many columns.</summary>

@@ -13,11 +13,11 @@ internal sealed unsafe class StreamingQr
     // A column this small is nothing beside columns of size 1, and dividing by it could overflow.
     private const double NegligibleSquare = 1e-200;
 
-    private readonly double* _block;
+    private readonly Block _block;
     private readonly double* _blockEnd;
-    private readonly double* _dots;
-    private readonly double* _multipliers;
-    private readonly double* _growth;
+    private readonly Block _dots;
+    private readonly Block _multipliers;
+    private readonly Block _growth;
     private double* _next;
     private nint _waiting;
     private bool _empty;
@@ -42,10 +42,10 @@ internal sealed unsafe class StreamingQr
     public int Stride { get; }
 
     /// <summary>U, with Q'b scaled alike in column <see cref="Columns"/>. Entries on and below the diagonal are junk.</summary>
-    public double* Unit { get; }
+    public Block Unit { get; }
 
     /// <summary>D.</summary>
-    public double* SquaredDiagonal { get; }
+    public Block SquaredDiagonal { get; }
 
     /// <summary>The squared length of the part of b that no combination of the columns reaches.</summary>
     public double SquaredResidual { get; private set; }
@@ -60,6 +60,9 @@ internal sealed unsafe class StreamingQr
         RowCount = 0;
         SquaredResidual = 0;
     }
+
+    /// <summary>Says that the rows so far are the triangles of this many others.</summary>
+    public void StandFor(long rows) => RowCount = rows;
 
     /// <summary>Room for between one and <paramref name="wanted"/> rows, which the caller must fill.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -86,9 +89,9 @@ internal sealed unsafe class StreamingQr
     {
         nint stride = Stride;
         nint columns = Columns;
-        double* block = _block,
-            end = _next,
-            dots = _dots;
+        double* block = _block;
+        double* end = _next;
+        double* dots = _dots;
         if ((_waiting & 1) != 0)
         {
             // The sweeps take two rows at a time.

@@ -5,12 +5,27 @@ namespace BlindIgt.Fast;
 /// <summary>A small positive semidefinite matrix for inference. It allocates, and is on no hot path.</summary>
 internal sealed class SymmetricMatrix
 {
+    // A diagonal entry below this is too near underflow to divide by.
+    private const double LeastDiagonal = 1e-290;
+
+    // A pivot below this share of its diagonal entry is rounding.
+    private const double LeastPivotShare = 1e-13;
+
+    // A power this high has lost all but the largest eigenvalue.
+    private const double HighPower = 1e10;
+
     private readonly double[] _entries;
 
-    public SymmetricMatrix(int size, Func<int, int, double> entry)
+    /// <summary>A matrix of zeros.</summary>
+    public SymmetricMatrix(int size)
     {
         Size = size;
         _entries = new double[size * size];
+    }
+
+    public SymmetricMatrix(int size, Func<int, int, double> entry)
+        : this(size)
+    {
         for (int i = 0; i < _entries.Length; i++)
         {
             _entries[i] = entry(i / size, i % size);
@@ -36,6 +51,15 @@ internal sealed class SymmetricMatrix
         return product;
     }
 
+    /// <summary>Adds factor v v'.</summary>
+    public void AddOuter(double factor, ReadOnlySpan<double> vector)
+    {
+        for (int i = 0; i < Size; i++)
+        {
+            Short.AddScaled(factor * vector[i], vector, Row(i));
+        }
+    }
+
     /// <summary>v' A v.</summary>
     public double Form(ReadOnlySpan<double> vector) => Math.Max(0, TensorPrimitives.Dot(Times(vector), vector));
 
@@ -54,8 +78,8 @@ internal sealed class SymmetricMatrix
     {
         var work = new SymmetricMatrix(Size, (i, j) => this[i, j]);
         bool[] swept = new bool[Size];
-        double Left(int k) => swept[k] || !(this[k, k] > 1e-290) ? 0 : work[k, k] / this[k, k];
-        for (int k; Left(k = Enumerable.Range(0, Size).MaxBy(Left)) > 1e-13; swept[k] = true)
+        double Left(int k) => swept[k] || !(this[k, k] > LeastDiagonal) ? 0 : work[k, k] / this[k, k];
+        for (int k; Left(k = Enumerable.Range(0, Size).MaxBy(Left)) > LeastPivotShare; swept[k] = true)
         {
             double inverse = 1 / work[k, k];
             work.Row(k)[k] = 1;
@@ -76,7 +100,7 @@ internal sealed class SymmetricMatrix
     {
         SymmetricMatrix power = this;
         double log = 0;
-        for (double exponent = 1; exponent < 1e10; exponent *= 2)
+        for (double exponent = 1; exponent < HighPower; exponent *= 2)
         {
             SymmetricMatrix last = power;
             double trace = last.Trace;

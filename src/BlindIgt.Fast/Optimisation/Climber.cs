@@ -1,181 +1,157 @@
 namespace BlindIgt.Fast;
 
+/// <summary>How a climb ended.</summary>
 internal enum Climb
 {
     Peak,
 
-    /// <summary>Still rising at the largest beta that is searched.</summary>
+    /// <summary>Still rising at the edge of the region.</summary>
     Edge,
+
+    /// <summary>Given up, because it was heading for a peak that is already known.</summary>
+    Known,
 
     Failed,
 }
 
-/// <summary>
-/// Climbs an <see cref="Objective"/> to a local maximum, on a <see cref="Surface"/> or freely, by Fisher scoring with a
-/// line search. When the model fits badly the information is far from the Hessian and scoring crawls, so symmetric
-/// rank-one updates then learn the difference.
-/// </summary>
-internal sealed unsafe class Climber
+/// <summary>Climbs an <see cref="Objective"/> to a local maximum, on a <see cref="Surface"/> or freely, by Newton steps with a line search.</summary>
+internal sealed class Climber(Arena arena, Objective objective)
 {
+    public const int DefaultMaxSteps = 200;
+
     private const int MaxBacktracks = 40;
 
     // A climb that gains next to nothing in this many steps is crawling along a level ridge, and is as high as it will get.
     private const int PlateauSteps = 25;
 
-    // Shares of the objective's weight. The decrement is twice the rise that a step promises.
-    private const double Remaining = 1e-16;
+    // As shares of the objective's weight: the rounding of a value, and a rise too small to go on for.
     private const double ValueNoise = 1e-12;
-    private const double StalledDecrement = 1e-8;
+    private const double NegligibleRise = 1e-8;
 
-    private readonly int _count;
-    private readonly int _width;
-    private readonly double* _step;
-    private readonly double* _normal;
-    private readonly double* _solvedNormal;
-    private readonly double* _matrix;
-    private readonly double* _correction;
-    private readonly double* _floors;
-    private readonly double* _inverses;
-    private readonly double* _surprise;
-    private double* _trialPoint;
-    private double* _trialGradient;
-    private double* _trialCurvature;
-    private bool _corrected;
-    private double _damping;
+    // Armijo's share of the promised rise that a step must deliver.
+    private const double SufficientRise = 1e-4;
 
-    public Climber(Arena arena, int count)
-    {
-        _count = count;
-        _width = Simd.Pad(count);
-        Point = arena.Take(_width);
-        Gradient = arena.Take(_width);
-        Curvature = arena.Take((long)count * _width);
-        _trialPoint = arena.Take(_width);
-        _trialGradient = arena.Take(_width);
-        _trialCurvature = arena.Take((long)count * _width);
-        _step = arena.Take(_width);
-        _normal = arena.Take(_width);
-        _solvedNormal = arena.Take(_width);
-        _surprise = arena.Take(_width);
-        _floors = arena.Take(_width);
-        _inverses = arena.Take(_width);
-        _matrix = arena.Take((long)count * _width);
-        _correction = arena.Take((long)count * _width);
-    }
+    // A whole step that promises less than this many times the noise cannot be judged, and is taken on trust.
+    private const double TrustedPromise = 100;
 
-    /// <summary>The start before <see cref="Run"/>, and the end after it.</summary>
-    public double* Point { get; private set; }
+    // The last step is not evaluated, so it is taken only if it is this small a share of the point.
+    private const double MostUnseenStep = 1e-3;
 
-    public double* Gradient { get; private set; }
+    // Steps that cut the decrement by less than this show that the curvature is off.
+    private const double SlowRate = 0.02;
 
-    public double* Curvature { get; private set; }
+    // A coordinate this near its bound is on it.
+    private const double OnBound = 1e-6;
 
-    public double Value { get; private set; }
+    // The first damping, as a share of the weight over the squared length of the point.
+    private const double DampingShare = 1e-3;
 
-    public int MaxSteps { get; set; } = 200;
+    // A step may be this long, or this many times the point: less on a surface, which bends away from it.
+    private const double AlwaysAllowedStep = 4;
+    private const double FreeReach = 3;
+    private const double SurfaceReach = 0.5;
 
-    /// <summary>No point is longer than this.</summary>
-    public double Radius { get; set; }
+    private readonly StepFinder _steps = new(arena, objective.Count);
+    private readonly Block _step = arena.Take(objective.Count);
+    private readonly Block _wall = arena.Take(objective.Count);
+    private Evaluation _spare = objective.NewEvaluation(arena);
 
-    /// <summary>With <see cref="BoundSign"/> not 0, this coordinate must have that sign or be 0.</summary>
-    public int BoundIndex { get; private set; }
+    public Region Region { get; set; } = new(double.PositiveInfinity);
 
-    public int BoundSign { get; private set; }
+    public int MaxSteps { get; set; } = DefaultMaxSteps;
 
-    /// <summary>A fixed weight's beta must have that weight's sign, or the temperature would be negative.</summary>
-    public void Bound(Scale scale)
-    {
-        BoundIndex = scale.Feature;
-        BoundSign = scale.Kind == ScaleKind.FixedWeight ? Math.Sign(scale.Value) : 0;
-    }
+    /// <summary>A climb gives up rather than take the count of <see cref="Evaluations"/> past this.</summary>
+    public long MostEvaluations { get; set; } = long.MaxValue;
 
-    public double Length(double* point) => VecMath.Norm(new ReadOnlySpan<double>(point, _count));
+    /// <summary>How many this climber has made.</summary>
+    public long Evaluations { get; private set; }
 
-    /// <summary>Evaluates <see cref="Point"/> without climbing.</summary>
-    public bool Visit(Objective objective)
-    {
-        Value = objective.Evaluate(Point, Gradient, Curvature);
-        if (double.IsFinite(Value))
-        {
-            objective.Accept();
-        }
-
-        return double.IsFinite(Value);
-    }
-
+    /// <summary>Replaces an evaluation with one at the allowed point nearest to this. Returns whether it has a value.</summary>
+    /// <param name="at">The evaluation. The climber may keep it as its spare, and give another back.</param>
+    /// <param name="point">Where to go.</param>
+    /// <param name="near">An evaluation to start from, which may be <paramref name="at"/>.</param>
+    /// <param name="surface">What the point must lie on.</param>
     [MethodImpl(AggressiveOptimization)]
-    public Climb Run(Objective objective, in Surface surface)
+    public bool Visit(
+        ref Evaluation at,
+        ReadOnlySpan<double> point,
+        Evaluation? near = null,
+        in Surface surface = default
+    )
     {
-        Confine(Point, surface);
-        if (!Visit(objective))
-        {
-            return Climb.Failed;
-        }
+        Short.Copy(point, _spare.Point);
+        EvaluateSpare(near is { IsFinite: true } ? near : null, surface);
+        (at, _spare) = (_spare, at);
+        return at.IsFinite;
+    }
 
-        _corrected = false;
-        _damping = 0;
+    /// <inheritdoc cref="StepFinder.Slide"/>
+    public void Slide(Evaluation from, in Surface surface, Span<double> point) => _steps.Slide(from, surface, point);
+
+    /// <summary>Climbs from an evaluation, and replaces it with the one where the climb ended.</summary>
+    /// <param name="at">An evaluation from <see cref="Visit"/>.</param>
+    /// <param name="surface">What the climb must stay on.</param>
+    /// <param name="known">Peaks that need not be climbed again.</param>
+    [MethodImpl(AggressiveOptimization)]
+    public Climb Ascend(ref Evaluation at, in Surface surface = default, KnownPeaks? known = null)
+    {
+        _steps.IsCorrected = false;
+        _steps.Damping = 0;
         double weight = objective.Weight;
         double previous = 0;
         double milestone = double.NegativeInfinity;
-        for (int steps = 0; steps < MaxSteps; steps++)
+        for (int steps = 0; steps < MaxSteps && at.IsFinite; steps++)
         {
             if (steps % PlateauSteps == 0)
             {
-                if (Value - milestone <= StalledDecrement * weight)
+                if (at.Value - milestone <= NegligibleRise * weight)
                 {
                     return Climb.Peak;
                 }
 
-                milestone = Value;
+                milestone = at.Value;
             }
 
             Surface active = surface;
-            double decrement = Direct(active, out double multiplier);
-            if (
-                !surface.Exists
-                && BoundSign != 0
-                && Math.Abs(Point[BoundIndex]) <= 1e-6
-                && _step[BoundIndex] * BoundSign < 0
-            )
+            double decrement = _steps.Find(at, active, _step);
+            if (!surface.Exists && PressesOnBound(at))
             {
-                active = Surface.Plane(BoundIndex, BoundIndex, 0, 0);
-                decrement = Direct(active, out multiplier);
+                active = Surface.Level(Region.Index, 0);
+                decrement = _steps.Find(at, active, _step);
+            }
+            else if (surface.Exists && FindWall(at))
+            {
+                decrement = _steps.Find(at, active, _step, _wall);
             }
 
-            // Each step cuts the decrement by about the same factor, which says what will be left after this one.
-            double rate = decrement < previous ? decrement / previous : 1;
-            if (decrement * rate <= Remaining * weight && decrement <= 1e4 * Remaining * weight)
+            if (Vec64.Bits(Convergence.IsLastStep<Vec64>(decrement, previous, weight)) != 0)
             {
-                if (Length(_step) <= 1e-3 * (1 + Length(Point)))
-                {
-                    Rows.AddScaled<Vec64>(1, _step, Point, _count);
-                    Confine(Point, active);
-                    Value += decrement / 2;
-                }
-
+                TakeLastStep(at, active, decrement);
                 return Climb.Peak;
             }
 
-            if (!Advance(objective, active, decrement))
+            if (known is not null && known.Attract(at, _step))
             {
-                if (!_corrected && (_damping > 0 || decrement <= StalledDecrement * weight))
+                return Climb.Known;
+            }
+
+            if (!SearchLine(ref at, active, decrement))
+            {
+                if (Recover(at, decrement) is Climb end)
                 {
-                    return decrement <= StalledDecrement * weight ? Climb.Peak : Climb.Failed;
+                    return end;
                 }
 
-                // Where play stops responding to beta the information vanishes, and promises a rise that is not there.
-                _damping = _corrected ? _damping : 1e-3 * weight / (1 + Rows.Dot<Vec64>(Point, Point, _count));
-                _corrected = false;
                 continue;
             }
 
-            if (_corrected || (steps > 0 && rate > 0.02))
+            if (_steps.IsCorrected || (steps > 0 && decrement > SlowRate * previous))
             {
-                LearnCurvature(active, multiplier);
+                _steps.Learn(before: _spare, after: at, active);
             }
 
             previous = decrement;
-            if (!surface.Exists && Length(Point) >= Radius * (1 - 1e-9))
+            if (!surface.Exists && Region.IsAtEdge(at.Point))
             {
                 return Climb.Edge;
             }
@@ -184,183 +160,128 @@ internal sealed unsafe class Climber
         return Climb.Failed;
     }
 
-    /// <summary>Overwrites <paramref name="vector"/> with inv(<see cref="Curvature"/>) times it. Returns false if the curvature is singular.</summary>
-    public bool SolveCurvature(double* vector)
+    [MethodImpl(AggressiveInlining)]
+    private void EvaluateSpare(Evaluation? near, in Surface surface)
     {
-        _corrected = false;
-        _damping = 0;
-        bool definite = Factor(onSurface: false);
-        Ldl.Solve<Vec64>(_matrix, _count, _width, _inverses, vector, 1);
-        return definite;
+        Region.Confine(_spare.Point, surface);
+        Evaluations++;
+        objective.Evaluate(_spare, near);
     }
 
-    private void Confine(double* point, in Surface surface)
+    // A long point has lost digits to rounding, and its value with it.
+    [MethodImpl(AggressiveInlining)]
+    private double Noise(Evaluation at) =>
+        objective.Weight * (ValueNoise + (VecMath.Epsilon * Math.Sqrt(Short.Dot(at.Point, at.Point))));
+
+    private bool PressesOnBound(Evaluation at) =>
+        _step[Region.Index] * Region.Sign < 0 && Math.Abs(at.Point[Region.Index]) <= OnBound;
+
+    // Returns whether the step would leave the region at once, and writes the normal of the side that it would leave by.
+    private bool FindWall(Evaluation at)
     {
-        if (point[BoundIndex] * BoundSign < 0)
+        if (PressesOnBound(at))
         {
-            point[BoundIndex] = 0;
+            _wall.Span.Clear();
+            _wall[Region.Index] = 1;
+            return true;
         }
 
-        double length = Length(point);
-        if (length > Radius)
+        if (!Region.IsAtEdge(at.Point) || Short.Dot(_step, at.Point) <= 0)
         {
-            Rows.Scale<Vec64>(Radius / length, point, point, _count);
+            return false;
         }
 
-        surface.Retract(point, _count, BoundSign);
+        Short.Scale(1 / VecMath.Norm(at.Point), at.Point, _wall);
+        return true;
     }
 
-    // Finds the Newton step, along the surface if there is one, and returns its decrement.
+    private void TakeLastStep(Evaluation at, in Surface surface, double decrement)
+    {
+        if (VecMath.Norm(_step) <= MostUnseenStep * (1 + VecMath.Norm(at.Point)))
+        {
+            Short.AddScaled(1, _step, at.Point);
+            Region.Confine(at.Point, surface);
+            at.Value += decrement / 2;
+        }
+    }
+
+    // After a step that did not rise: returns how the climb ends, or null if there is another kind of step to try.
+    private Climb? Recover(Evaluation at, double decrement)
+    {
+        if (Evaluations >= MostEvaluations)
+        {
+            return Climb.Failed;
+        }
+
+        if (_steps.IsCorrected)
+        {
+            _steps.IsCorrected = false;
+            return null;
+        }
+
+        if (decrement <= Math.Max(NegligibleRise * objective.Weight, TrustedPromise * Noise(at)))
+        {
+            return Climb.Peak;
+        }
+
+        if (_steps.Damping > 0)
+        {
+            return Region.IsAtEdge(at.Point) ? Climb.Edge : Climb.Failed;
+        }
+
+        // Where the function stops responding its curvature vanishes, and promises a rise that is not there.
+        _steps.Damping = DampingShare * objective.Weight / (1 + Short.Dot(at.Point, at.Point));
+        return null;
+    }
+
+    // On success the new point is current, and the spare holds the old one.
     [MethodImpl(AggressiveOptimization)]
-    private double Direct(in Surface surface, out double multiplier)
+    private bool SearchLine(ref Evaluation at, in Surface surface, double decrement)
     {
-        multiplier = 0;
-        Rows.Copy<Vec64>(Gradient, _step, _count);
-        if (surface.Exists)
+        double share = FirstShare(at, surface);
+        double noise = Noise(at);
+        for (int tries = 0; tries < MaxBacktracks && share > 0 && Evaluations < MostEvaluations; tries++)
         {
-            surface.Normal(Point, _count, _normal);
-            multiplier = Rows.Dot<Vec64>(_normal, Gradient, _count);
-            Rows.AddScaled<Vec64>(-multiplier, _normal, _step, _count);
-        }
-
-        if (!Factor(surface.Exists) && _corrected)
-        {
-            _corrected = false;
-            Factor(surface.Exists);
-        }
-
-        Ldl.Solve<Vec64>(_matrix, _count, _width, _inverses, _step, 1);
-        if (surface.Exists)
-        {
-            Rows.Copy<Vec64>(_normal, _solvedNormal, _count);
-            Ldl.Solve<Vec64>(_matrix, _count, _width, _inverses, _solvedNormal, 1);
-            double across = Rows.Dot<Vec64>(_normal, _step, _count) / Rows.Dot<Vec64>(_normal, _solvedNormal, _count);
-            Rows.AddScaled<Vec64>(-across, _solvedNormal, _step, _count);
-            Rows.AddScaled<Vec64>(-Rows.Dot<Vec64>(_normal, _step, _count), _normal, _step, _count);
-        }
-
-        return Math.Abs(Rows.Dot<Vec64>(_step, Gradient, _count));
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    private bool Factor(bool onSurface)
-    {
-        double largest = 1e-200;
-        for (int k = 0; k < _count; k++)
-        {
-            largest = double.MaxNative(largest, Curvature[(k * _width) + k]);
-        }
-
-        for (int k = 0; k < _count; k++)
-        {
-            // The floor keeps a step along an unidentified direction, where the gradient is only rounding, short.
-            double* row = _matrix + (k * _width);
-            _floors[k] = (1e-12 * Curvature[(k * _width) + k]) + (1e-20 * largest);
-            Rows.Copy<Vec64>(Curvature + (k * _width), row, _count);
-            row[k] += _damping;
-            if (_corrected)
+            Short.Copy(at.Point, _spare.Point);
+            Short.AddScaled(share, _step, _spare.Point);
+            EvaluateSpare(at, surface);
+            double rise = _spare.Value - at.Value;
+            double promise = share * decrement;
+            bool trusted = share == 1 && promise <= TrustedPromise * noise && rise >= -noise;
+            if (rise > SufficientRise * promise || rise > noise || trusted)
             {
-                Rows.AddScaled<Vec64>(1, _correction + (k * _width), row, _count);
-            }
-
-            if (onSurface)
-            {
-                // Stiffness across the surface changes no step along it, and makes up for a direction that has no curvature.
-                Rows.AddScaled<Vec64>(largest * _normal[k], _normal, row, _count);
-            }
-        }
-
-        return Ldl.Factor<Vec64>(_matrix, _count, _width, _floors, _inverses);
-    }
-
-    // Searches along the step. On success the new point is current, and the trial buffers hold the old one.
-    [MethodImpl(AggressiveOptimization)]
-    private bool Advance(Objective objective, in Surface surface, double decrement)
-    {
-        double share = Math.Min(1, Math.Max(4, (surface.Exists ? 0.5 : 3) * Length(Point)) / Length(_step));
-        double noise = ValueNoise * objective.Weight;
-        if (!surface.Exists && _step[BoundIndex] * BoundSign < 0)
-        {
-            // A step that is clipped at the bound need not rise, so it stops there.
-            share = Math.Min(share, -Point[BoundIndex] / _step[BoundIndex]);
-        }
-
-        for (int tries = 0; tries < MaxBacktracks && share > 0; tries++)
-        {
-            Rows.Copy<Vec64>(Point, _trialPoint, _count);
-            Rows.AddScaled<Vec64>(share, _step, _trialPoint, _count);
-            Confine(_trialPoint, surface);
-            double value = objective.Evaluate(_trialPoint, _trialGradient, _trialCurvature);
-            double rise = value - Value;
-
-            // A rise too small to see is taken on trust, but only for a whole step.
-            if (
-                rise > 1e-4 * share * decrement
-                || rise > noise
-                || (share == 1 && decrement <= 100 * noise && rise >= -noise)
-            )
-            {
-                objective.Accept();
-                Value = value;
-                Swap();
+                (at, _spare) = (_spare, at);
                 return true;
             }
 
-            if (share * decrement <= noise)
+            if (promise <= noise)
             {
                 break;
             }
 
-            share *= Math.Clamp(0.5 * share * decrement / ((share * decrement) - rise), 0.1, 0.5);
+            // The top of the parabola through what was seen, kept from a tenth to a half of the way.
+            share *= Math.Clamp(0.5 * promise / (promise - rise), 0.1, 0.5);
         }
 
         return false;
     }
 
-    private void Swap()
+    [MethodImpl(AggressiveInlining)]
+    private double FirstShare(Evaluation at, in Surface surface)
     {
-        double* point = Point;
-        double* gradient = Gradient;
-        double* curvature = Curvature;
-        Point = _trialPoint;
-        Gradient = _trialGradient;
-        Curvature = _trialCurvature;
-        _trialPoint = point;
-        _trialGradient = gradient;
-        _trialCurvature = curvature;
-    }
-
-    // Makes curvature + correction explain how the gradient of the Lagrangian changed over the last step.
-    private void LearnCurvature(in Surface surface, double multiplier)
-    {
-        if (!_corrected)
+        double share = 1;
+        if (!(Short.Dot(_step, _step) <= AlwaysAllowedStep * AlwaysAllowedStep))
         {
-            Rows.Fill<Vec64>(0, _correction, _count * _width);
+            double reach = (surface.Exists ? SurfaceReach : FreeReach) * VecMath.Norm(at.Point);
+            share = Math.Min(1, Math.Max(AlwaysAllowedStep, reach) / VecMath.Norm(_step));
         }
 
-        Rows.Copy<Vec64>(Point, _step, _count);
-        Rows.AddScaled<Vec64>(-1, _trialPoint, _step, _count);
-        Rows.Copy<Vec64>(_trialGradient, _surprise, _count);
-        Rows.AddScaled<Vec64>(-1, Gradient, _surprise, _count);
-        if (surface.Exists)
+        // A step that is clipped at the bound need not rise, so it stops there.
+        if (!surface.Exists && _step[Region.Index] * Region.Sign < 0)
         {
-            Rows.AddScaled<Vec64>(-multiplier, _normal, _surprise, _count);
-            surface.Normal(Point, _count, _normal);
-            Rows.AddScaled<Vec64>(multiplier, _normal, _surprise, _count);
+            share = Math.Min(share, -at.Point[Region.Index] / _step[Region.Index]);
         }
 
-        for (int k = 0; k < _count; k++)
-        {
-            _surprise[k] -=
-                Rows.Dot<Vec64>(Curvature + (k * _width), _step, _count)
-                + Rows.Dot<Vec64>(_correction + (k * _width), _step, _count);
-        }
-
-        double along = Rows.Dot<Vec64>(_surprise, _step, _count);
-        _corrected = true;
-        for (int k = 0; Math.Abs(along) > 1e-6 * Length(_surprise) * Length(_step) && k < _count; k++)
-        {
-            Rows.AddScaled<Vec64>(_surprise[k] / along, _surprise, _correction + (k * _width), _count);
-        }
+        return share;
     }
 }

@@ -1,17 +1,35 @@
 namespace BlindIgt.Fast;
 
-/// <summary>A smooth function of scaled beta for a <see cref="Climber"/> to maximise.</summary>
-internal abstract unsafe class Objective
+/// <summary>A smooth function for a <see cref="Climber"/> to maximise. It may own scratch, so it serves one thread.</summary>
+internal abstract class Objective(int count)
 {
+    /// <summary>The length of a point.</summary>
+    public int Count { get; } = count;
+
     /// <summary>The size of the function's values, such as the number of plays. Tolerances are shares of it.</summary>
     public abstract double Weight { get; }
 
-    /// <summary>
-    /// Returns the value, or minus infinity if it cannot be had. Also writes the gradient, and a positive semidefinite
-    /// stand-in for minus the Hessian, in padded rows.
-    /// </summary>
-    public abstract double Evaluate(double* point, double* gradient, double* curvature);
+    /// <summary>Sets aside room for one evaluation, and for whatever this objective keeps with it.</summary>
+    public virtual Evaluation NewEvaluation(Arena arena) => new(arena, Count);
 
-    /// <summary>Says that the last point evaluated is the one from which the next steps start.</summary>
-    public virtual void Accept() { }
+    /// <summary>Fills an evaluation in for its point.</summary>
+    /// <param name="at">What to fill.</param>
+    /// <param name="near">Another evaluation of this objective to start from, or null to depend on nothing earlier.</param>
+    public abstract void Evaluate(Evaluation at, Evaluation? near);
+}
+
+/// <summary>A point, and what an <see cref="Objective"/> found there.</summary>
+internal class Evaluation(Arena arena, int count)
+{
+    public Block Point { get; } = arena.Take(count);
+
+    public Block Gradient { get; } = arena.Take(count);
+
+    /// <summary>A positive semidefinite stand-in for minus the Hessian, row by row.</summary>
+    public Block Curvature { get; } = arena.Take((long)count * count);
+
+    /// <summary>Minus infinity if it cannot be had. The other members are then junk.</summary>
+    public double Value { get; set; } = double.NegativeInfinity;
+
+    public bool IsFinite => double.IsFinite(Value);
 }

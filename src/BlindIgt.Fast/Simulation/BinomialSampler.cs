@@ -16,9 +16,8 @@ internal static class BinomialSampler
 
     private static double ByInversion(ref RandomSource random, double n, double p)
     {
-        // For a small p, 1 - p would round away digits that a large n then multiplies.
         double odds = p / (1 - p);
-        double none = Math.Exp(n * (p < 1e-4 ? -p * (1 + (p * (0.5 + (p / 3)))) : Math.Log(1 - p)));
+        double none = Math.Exp(n * SpecialFunctions.LogOfOneMinus(p));
         while (true)
         {
             double left = random.Uniform();

@@ -4,7 +4,7 @@ namespace BlindIgt.Fast;
 /// The trial of a <see cref="RecoverySetting"/> with a discount. As in the paper, Q is drawn first, and the true rewards
 /// are what the Bellman equation then makes them.
 /// </summary>
-internal sealed unsafe class MarkovRecoveryTrial : Trial
+internal sealed class MarkovRecoveryTrial : Trial
 {
     private readonly RecoverySetting _setting;
     private readonly RandomGame _random;
@@ -37,9 +37,7 @@ internal sealed unsafe class MarkovRecoveryTrial : Trial
         _estimators =
         [
             .. setting.Methods.Select(method =>
-                method == Method.Nls
-                    ? new NlsEstimator(game, _assumed, discount)
-                    : (Estimator)new MleEstimator(game, _assumed, discount)
+                Estimator.Create(method, Model.Of(game, _assumed, discount, FeatureKind.Q), FitSettings.Default)
             ),
         ];
         _trueRewards = new double[game.PairCount];
@@ -52,11 +50,7 @@ internal sealed unsafe class MarkovRecoveryTrial : Trial
         _random.Redraw(ref random);
         _random.Game.Payoffs(_random.Theta, _trueRewards);
         bool solved = _solver.Solve(_trueRewards, _setting.Temperature).Status == Status.Ok;
-        fixed (double* rewards = _trueRewards)
-        {
-            Bellman.AddFuture(_random.Transitions!.Table, -_discount, (Vec64*)_solver.Policies.Values, rewards, 1);
-        }
-
+        Bellman.AddFuture(_random.Transitions!.Table, -_discount, _solver.Policies.Values, _trueRewards);
         _counts.Clear();
         if (_moves is null)
         {

@@ -5,7 +5,7 @@ namespace BlindIgt.Fast;
 /// Dirichlet(1) transitions. <see cref="Redraw"/> overwrites them in place, so that estimators and solvers built on
 /// <see cref="Game"/> can be kept, and a trial allocates nothing. It serves one thread.
 /// </summary>
-public sealed unsafe class RandomGame
+public sealed class RandomGame
 {
     private readonly double[] _theta;
     private readonly double[] _features;
@@ -64,9 +64,6 @@ public sealed unsafe class RandomGame
         }
 
         Game.Table.Load(_features);
-
-        // With probability 1, random features are balanced only if there are too few actions for them.
-        Game.Table.IsUnbalanced = Game.Shape.LogRatioCount >= _theta.Length;
         if (Transitions is not null)
         {
             RedrawTransitions(ref random, Transitions.Table);

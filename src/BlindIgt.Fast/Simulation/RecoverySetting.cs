@@ -1,15 +1,5 @@
 namespace BlindIgt.Fast;
 
-/// <summary>An estimation method, where one is chosen by value.</summary>
-public enum Method
-{
-    /// <summary><see cref="MleEstimator"/>.</summary>
-    Mle,
-
-    /// <summary><see cref="NlsEstimator"/>.</summary>
-    Nls,
-}
-
 /// <summary>
 /// One cell of the standard experiment: draw a game, solve it, sample plays, fit them with the true norm of theta, and
 /// measure the errors. The defaults are the setting of the paper's Table 1.

@@ -11,7 +11,7 @@ internal sealed class RecoveryTrial : Trial
     private readonly RandomGame[] _random = [];
     private readonly FeatureGame[] _games;
     private readonly PlayCounts[] _counts;
-    private readonly MleEstimator[] _mle = [];
+    private readonly MleBatchEstimator? _mle;
     private readonly NlsBatchEstimator _nls;
     private readonly QreBatchSolver? _solver;
     private readonly Policies? _fixedEquilibrium;
@@ -57,7 +57,7 @@ internal sealed class RecoveryTrial : Trial
         }
 
         _counts = [.. Enumerable.Range(0, lanes).Select(_ => new PlayCounts(_games[0]))];
-        _mle = _methods.Contains(Method.Mle) ? [.. _games.Select(game => new MleEstimator(game))] : [];
+        _mle = _methods.Contains(Method.Mle) ? new MleBatchEstimator(_games[0]) : null;
         _nls = new NlsBatchEstimator(_games[0]);
         _thetas = new double[lanes * d];
         _fits = new FitSummary[lanes];
@@ -141,27 +141,34 @@ internal sealed class RecoveryTrial : Trial
     {
         int d = _games[0].FeatureCount;
         bool shared = _fixedEquilibrium is not null;
-        if (_methods[series] == Method.Nls && shared)
+        ReadOnlySpan<PlayCounts> counts = _counts.AsSpan(0, count);
+        Span<double> thetas = _thetas.AsSpan(0, count * d);
+        Span<FitSummary> fits = _fits.AsSpan(0, count);
+        switch (_methods[series], shared)
         {
-            _nls.Fit(_counts.AsSpan(0, count), _scale, _thetas.AsSpan(0, count * d), _fits.AsSpan(0, count));
-        }
-        else if (_methods[series] == Method.Nls)
-        {
-            _nls.Fit(
-                _games.AsSpan(0, count),
-                _counts.AsSpan(0, count),
-                _scale,
-                _thetas.AsSpan(0, count * d),
-                _fits.AsSpan(0, count)
-            );
+            case (Method.Nls, true):
+                _nls.Fit(counts, _scale, thetas, fits);
+                break;
+            case (Method.Nls, false):
+                _nls.Fit(_games.AsSpan(0, count), counts, _scale, thetas, fits);
+                break;
+            case (_, true):
+                _mle!.Fit(counts, _scale, thetas, fits);
+                break;
+            default:
+                _mle!.Fit(_games.AsSpan(0, count), counts, _scale, thetas, fits);
+                break;
         }
 
         for (int i = 0; i < count; i++)
         {
-            Span<double> theta = _thetas.AsSpan(i * d, d);
-            FitSummary fit =
-                _methods[series] == Method.Nls ? _fits[i] : _mle[shared ? 0 : i].Fit(_counts[i], _scale, theta);
-            _setting.Record(tally, series, _solved[i] ? fit : default, theta, shared ? _fixedTheta : _random[i].Theta);
+            _setting.Record(
+                tally,
+                series,
+                _solved[i] ? fits[i] : default,
+                thetas.Slice(i * d, d),
+                shared ? _fixedTheta : _random[i].Theta
+            );
         }
     }
 }

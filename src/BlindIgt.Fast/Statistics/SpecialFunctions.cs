@@ -3,6 +3,12 @@ namespace BlindIgt.Fast;
 /// <summary>The factorial and the chi-square distribution, in forms that keep their digits for large arguments.</summary>
 internal static class SpecialFunctions
 {
+    // Below this, three terms of a power series are exact to about 1e-13.
+    private const double SmallForSeries = 1e-4;
+
+    // A term below this share of a sum cannot change it.
+    private const double LastTerm = 1e-17;
+
     /// <summary>log x! - (x log x - x), for x of at least 0.</summary>
     public static double StirlingRemainder(double x)
     {
@@ -64,7 +70,7 @@ internal static class SpecialFunctions
         if (x < a + 1)
         {
             double sum = 1;
-            for (double term = 1, n = 1; term > 1e-17 * sum; n++)
+            for (double term = 1, n = 1; term > LastTerm * sum; n++)
             {
                 sum += term *= x / (a + n);
             }
@@ -98,4 +104,8 @@ internal static class SpecialFunctions
 
     /// <summary>The z that a standard normal variable stays within, in size, with probability <paramref name="level"/>.</summary>
     public static double TwoSidedNormalQuantile(double level) => Math.Sqrt(ChiSquareQuantile(level, 1));
+
+    /// <summary>log(1 - x), without rounding a small x away.</summary>
+    public static double LogOfOneMinus(double x) =>
+        x < SmallForSeries ? -x * (1 + (x * (0.5 + (x / 3)))) : Math.Log(1 - x);
 }

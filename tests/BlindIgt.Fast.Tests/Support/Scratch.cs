@@ -4,6 +4,7 @@ namespace BlindIgt.Fast.Tests;
 internal sealed unsafe class Scratch : IDisposable
 {
     private readonly Arena _arena = new();
+    private readonly List<Block> _blocks = [];
 
     public static double[] Read(double* values, int count, int stride = 1) => [.. Enumerable.Range(0, count).Select(i => values[i * stride])];
 
@@ -11,21 +12,27 @@ internal sealed unsafe class Scratch : IDisposable
 
     public double* Poisoned(int count)
     {
-        double* values = _arena.Take(count);
+        double* values = Take(count);
         new Span<double>(values, count).Fill(double.NaN);
         return values;
     }
 
     public double* Of(IEnumerable<double> source)
     {
-        double* values = _arena.Take(source.Count());
+        double* values = Take(source.Count());
         source.ToArray().CopyTo(new Span<double>(values, source.Count()));
         return values;
     }
 
     public double* Of(Mat matrix, int stride) => Of(matrix.EnumerateRows().SelectMany(row => row.Concat(new double[stride - row.Count])));
 
-    public void Dispose() => GC.KeepAlive(_arena);
+    public void Dispose() => _arena.Lend(_blocks).Dispose();
+
+    private Block Take(int count)
+    {
+        _blocks.Add(_arena.Take(count));
+        return _blocks[^1];
+    }
 }
 
 /// <summary>A check to run on the vector type that this process uses.</summary>

@@ -1,0 +1,61 @@
+namespace BlindIgt.Fast;
+
+/// <summary>The Fisher information of the plays, with their likelihood to profile.</summary>
+internal sealed class FisherUncertainty : Uncertainty
+{
+    // Below this relative error the likelihood's fall is lost in its rounding, and it is a parabola to that accuracy.
+    private const double AlwaysQuadratic = 1e-4;
+
+    // Below this it is a parabola for all that an interval can show, and over many states far cheaper to treat as one.
+    private const double NearlyQuadratic = 0.01;
+    private const int ManyStates = 100;
+
+    private readonly FinishedFit _fit;
+    private readonly SymmetricMatrix _information;
+
+    public FisherUncertainty(FinishedFit fit)
+    {
+        _fit = fit;
+        var arena = new Arena();
+        var sums = new ScoreSums(arena, fit.Model);
+        for (int s = 0; fit.Prediction is not null && s < fit.Model.Shape.States.Length; s++)
+        {
+            if (fit.Sample.IsSeen(s))
+            {
+                sums.AddLikelihood(fit.Prediction, fit.Sample, s);
+            }
+        }
+
+        var total = new Evaluation(arena, fit.Point.Length);
+        sums.AddTo(total.Gradient, total.Curvature);
+        _information = new(fit.Point.Length, (i, j) => total.Curvature[(i * fit.Point.Length) + j] * fit.Sample.Unit);
+        Dispersion = Dispersion.FromPrecision(_information);
+    }
+
+    public override Dispersion Dispersion { get; }
+
+    /// <summary>Whether a fit is so precise that its likelihood need not be profiled.</summary>
+    public static bool IsQuadratic(FinishedFit fit, Dispersion dispersion)
+    {
+        double most = fit.Model.Shape.States.Length > ManyStates ? NearlyQuadratic : AlwaysQuadratic;
+        return fit.Summary.Status == Status.Ok && fit.Spare >= 0 && dispersion.RelativeError(fit.Point) < most;
+    }
+
+    /// <summary>Whether a fit's likelihood may have high ground away from its peak.</summary>
+    public static bool IsRugged(FinishedFit fit, Dispersion dispersion)
+    {
+        bool isSharp = Math.Pow(dispersion.RelativeError(fit.Point), 2) <= PeakTest.SharpVariance;
+        bool isAveraged = isSharp && fit.Model.Shape.States.Length > PeakSearch.FewStates;
+        return fit.Spare < PeakTest.EnoughSpare || !(fit.IsClear || isAveraged);
+    }
+
+    public override Landscape NewLandscape()
+    {
+        if (IsQuadratic(_fit, Dispersion))
+        {
+            return new(new QuadraticObjective(_fit.Point, _information), _fit.Point, IsRugged: false);
+        }
+
+        return new(_fit.NewLikelihood(), _fit.Point, IsRugged(_fit, Dispersion), _fit.Sample.Unit);
+    }
+}

@@ -1,0 +1,131 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// NLS's sandwich. The observed frequencies enter X as well as y, so the usual least-squares formula is wrong: the precision is
+/// X'X inv(M) X'X, where M is the covariance of X'(y - X beta).
+/// </summary>
+internal sealed class NlsUncertainty : Uncertainty
+{
+    private readonly FinishedFit _fit;
+    private readonly SymmetricMatrix _precision;
+    private readonly double[] _scores;
+    private readonly int _count;
+
+    public NlsUncertainty(FinishedFit fit)
+    {
+        _fit = fit;
+        _count = fit.Point.Length;
+        _scores = new double[(long)fit.Model.Shape.SlotCount * _count];
+        Gram = new SymmetricMatrix(_count);
+        var meat = new SymmetricMatrix(_count);
+        var arena = new Arena();
+        LinearGame game = fit.Model.CreateLinearGame(arena);
+        Policies observed = Observe(arena, game);
+        Block loads = arena.Take((long)fit.Model.Shape.MostSlots * fit.Model.Width);
+        double[] payoffs = new double[fit.Model.Shape.MostPairs];
+        foreach (int s in Enumerable.Range(0, fit.Model.Shape.States.Length).Where(fit.Sample.BothSeen))
+        {
+            StateLayout state = fit.Model.Shape.States[s];
+            game.Push(state, observed, loads, fit.Model.Width);
+            game.Payoffs(state, fit.Point, payoffs);
+            TurnIntoLoads(state, player: 0, loads);
+            TurnIntoLoads(state, player: 1, loads);
+            AddScores(s, player: 0, observed, loads, payoffs, meat);
+            AddScores(s, player: 1, observed, loads, payoffs, meat);
+        }
+
+        _precision = Gram.Sandwich(meat.Inverse());
+        Dispersion = Dispersion.FromPrecision(_precision);
+    }
+
+    public override Dispersion Dispersion { get; }
+
+    /// <summary>X'X.</summary>
+    public SymmetricMatrix Gram { get; }
+
+    /// <summary>What one more play of an action adds to X'(y - X beta).</summary>
+    public Span<double> ScoreOf(int slot) => _scores.AsSpan(slot * _count, _count);
+
+    public override Landscape NewLandscape()
+    {
+        double[] centre = [.. _fit.Point];
+        int bounded = _fit.Scale.Feature;
+        SymmetricMatrix covariance = Dispersion.Matrix;
+        if (_fit.Scale.Lambda(_fit.Beta) < 0)
+        {
+            // NLS ran against the fixed weight. The nearest allowed point has that coordinate at 0.
+            double variance = covariance[bounded, bounded];
+            Short.AddScaled(variance > 0 ? -centre[bounded] / variance : 0, covariance.Row(bounded), centre);
+            centre[bounded] = 0;
+        }
+
+        bool isSharp = Math.Pow(Dispersion.RelativeError(centre), 2) <= PeakTest.SharpVariance;
+        return new(new QuadraticObjective(_fit.Point, _precision), centre, IsRugged: !isSharp);
+    }
+
+    // The frequencies that the fit used, with the game as it is under them.
+    private Policies Observe(Arena arena, LinearGame game)
+    {
+        var observed = new ObservedPlay(arena, _fit.Model.Shape);
+        bool hasGaps = observed.Read(_fit.Counts, _fit.Settings.PseudoCount).Skipped > 0;
+        for (int s = 0; hasGaps && _fit.Prediction is not null && s < observed.IsComplete.Length; s++)
+        {
+            if (!observed.IsComplete[s])
+            {
+                observed.Policies.CopyFrom(_fit.Prediction.Policies, s);
+            }
+        }
+
+        _fit.Model.CreateWorkspace(arena).Linearise(observed.Policies, game);
+        return observed.Policies;
+    }
+
+    private Span<double> Load(in Block loads, in StateLayout state, int player, int action) =>
+        loads.Slice((state.SlotOf(player) - state.Slot + action) * _fit.Model.Width, _count);
+
+    // An action's load is its row of X. The first action is in every row, negated.
+    private void TurnIntoLoads(in StateLayout state, int player, in Block pushes)
+    {
+        Span<double> first = Load(pushes, state, player, 0);
+        for (int a = 1; a < state.ActionsOf(player); a++)
+        {
+            Short.AddScaled(-1, first, Load(pushes, state, player, a));
+            Gram.AddOuter(1, Load(pushes, state, player, a));
+        }
+
+        first.Clear();
+        for (int a = 1; a < state.ActionsOf(player); a++)
+        {
+            Short.AddScaled(-1, Load(pushes, state, player, a), first);
+        }
+    }
+
+    // An action's frequency moves its own log-ratio by 1 / p, and the other player's gains by its payoffs.
+    private void AddScores(int s, int player, Policies observed, in Block loads, double[] payoffs, SymmetricMatrix meat)
+    {
+        StateLayout state = _fit.Model.Shape.States[s];
+        ReadOnlySpan<double> frequencies = observed.Of(s, player);
+        double plays = _fit.Sample.Total(s, player) * _fit.Sample.Unit;
+        double[] mean = new double[_count];
+        for (int a = 0; a < frequencies.Length; a++)
+        {
+            Span<double> score = ScoreOf(state.SlotOf(player) + a);
+            Short.Scale(1 / frequencies[a], Load(loads, state, player, a), score);
+            for (int b = 0; b < state.ActionsOf(1 - player); b++)
+            {
+                double othersLoss = player == 0 ? payoffs[(a * state.Columns) + b] : -payoffs[(b * state.Columns) + a];
+                Short.AddScaled(othersLoss, Load(loads, state, 1 - player, b), score);
+            }
+
+            Short.AddScaled(frequencies[a], score, mean);
+        }
+
+        for (int a = 0; a < frequencies.Length; a++)
+        {
+            Span<double> score = ScoreOf(state.SlotOf(player) + a);
+            Short.AddScaled(-1, mean, score);
+            meat.AddOuter(frequencies[a] / plays, score);
+            Short.Scale(1 / plays, score, score);
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace BlindIgt.Fast;
+
+/// <summary>A log-likelihood of scaled beta, or a stand-in for one, with scratch for one thread.</summary>
+/// <param name="Objective">The function.</param>
+/// <param name="Centre">Its highest allowed point.</param>
+/// <param name="IsRugged">Whether it may have other high ground than the slopes around the centre.</param>
+/// <param name="Unit">How many plays one of its own stands for.</param>
+internal sealed record Landscape(Objective Objective, double[] Centre, bool IsRugged, double Unit = 1);
+
+/// <summary>
+/// A kind of covariance. It gives all that depends on what the data's errors are taken to be, so that standard errors,
+/// intervals, sets, profiles and the test of fit cannot disagree about that. An instance is immutable.
+/// </summary>
+internal abstract class Uncertainty
+{
+    public abstract Dispersion Dispersion { get; }
+
+    /// <summary>The method's own large-sample uncertainty, for independent plays of a known game.</summary>
+    public static Uncertainty Of(FinishedFit fit) =>
+        fit.Method == Method.Nls ? new NlsUncertainty(fit) : new FisherUncertainty(fit);
+
+    public abstract Landscape NewLandscape();
+
+    /// <summary>The standard errors that an interval reaches to each side.</summary>
+    public virtual double Quantile(double level) => SpecialFunctions.TwoSidedNormalQuantile(level);
+
+    /// <summary>A quantity's standard error over what the landscape's curvature would make it.</summary>
+    /// <param name="gradient">The quantity's, in scaled beta.</param>
+    public virtual double Inflation(double[] gradient) => 1;
+
+    /// <summary>The most that twice the landscape's fall may be, within a joint set with these degrees of freedom.</summary>
+    public virtual double SetThreshold(double level, int freedom) => SpecialFunctions.ChiSquareQuantile(level, freedom);
+}

@@ -1,0 +1,47 @@
+namespace BlindIgt.Fast;
+
+/// <summary>Something to know before trusting a <see cref="FitReport"/>. Later releases may add members.</summary>
+public enum Diagnostic
+{
+    /// <summary>The search gave up, so the numbers are not an estimate.</summary>
+    NotConverged,
+
+    /// <summary>Other weights fit exactly as well: see <see cref="FitReport.Unidentified"/>.</summary>
+    NotIdentified,
+
+    /// <summary>The play cannot be told from a Nash equilibrium, so tau has an upper bound only.</summary>
+    NashLimit,
+
+    /// <summary>In this game, and with these counts, no value of the parameters changes what was seen.</summary>
+    NoInformation,
+
+    /// <summary>The play is uniform, or runs against the fixed weight.</summary>
+    NoSignal,
+
+    /// <summary>The counts are shares, so there are no standard errors, intervals or test.</summary>
+    UnknownSampleSize,
+
+    /// <summary>The counts are so vast, or so tiny, that intervals and the test would be rounding error, so there are none.</summary>
+    BeyondPrecision,
+
+    /// <summary>An end of an interval could not be found, and is given as open.</summary>
+    IntervalEndNotFound,
+
+    /// <summary>The test of fit rejects the model at the report's level.</summary>
+    ModelRejected,
+
+    /// <summary>No state has two plays of a player, so the fit cannot be tested.</summary>
+    TooFewPlaysToTest,
+
+    /// <summary>NLS smoothed zero counts. That biases it by more than its formulas show, so its intervals are left unbounded.</summary>
+    ZeroCountsSmoothed,
+
+    /// <summary>Some states were left out for lack of plays.</summary>
+    StatesSkipped,
+
+    /// <summary>The dynamics were estimated, and the intervals take them as known although the weights depend on them.</summary>
+    DynamicsTakenAsKnown,
+
+    /// <summary>No next state was seen after some pairs of actions.</summary>
+    MovesNotSeen,
+}

@@ -1,0 +1,144 @@
+namespace BlindIgt.Fast;
+
+/// <summary>Features of Q: each state's game is features . beta, whatever happens in the others. Transitions serve only to recover rewards.</summary>
+internal sealed class PayoffModel(FeatureGame game, Transitions? transitions, double discount)
+    : Model(game, transitions, discount)
+{
+    public override FeatureKind Kind => FeatureKind.Q;
+
+    // A scaled feature's range is below 2, so this keeps range / tau to 1e6.
+    public override double Radius => 5e5 / Math.Sqrt(Count);
+
+    public override bool LinksStates => false;
+
+    public override int Width => Table.Width;
+
+    public override Model With(FeatureGame otherGame, Transitions? otherTransitions) =>
+        new PayoffModel(otherGame, otherTransitions, Discount);
+
+    public override ModelWorkspace CreateWorkspace(Arena arena) => new PayoffWorkspace(arena, this);
+
+    public override LinearGame CreateLinearGame(Arena arena) => new(Table);
+
+    public override void ToQ(ReadOnlySpan<double> values, Span<double> pairs)
+    {
+        // The features describe Q already.
+    }
+
+    public override void ToRewards(ReadOnlySpan<double> values, Span<double> pairs)
+    {
+        if (Transitions is null || Discount == 0)
+        {
+            return;
+        }
+
+        Bellman.AddFuture(Transitions.Table, -Discount, values, pairs);
+        for (int pair = 0; pair < pairs.Length; pair++)
+        {
+            pairs[pair] = Transitions.Table.IsKnown(pair) ? pairs[pair] : double.NaN;
+        }
+    }
+}
+
+/// <summary>Solves and differentiates a <see cref="PayoffModel"/>, a state at a time.</summary>
+internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWorkspace(arena, model)
+{
+    private readonly LinearGame _features = model.CreateLinearGame(arena);
+    private readonly Block _beta = arena.Take(model.Width);
+
+    public override bool Linearise(Policies policies, LinearGame game) => true;
+
+    public override bool Solve(ReadOnlySpan<double> beta, Policies equilibrium) =>
+        Value(beta, equilibrium, equilibrium.Values, solve: true);
+
+    public override bool Evaluate(ReadOnlySpan<double> beta, Policies policies, in Block values) =>
+        Value(beta, policies, values, solve: false);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override bool Predict(ReadOnlySpan<double> beta, Sample sample, Prediction? near, Prediction result)
+    {
+        for (int s = 0; s < Model.Shape.States.Length; s++)
+        {
+            if (sample.IsSeen(s) && !PredictState(s, beta, near, result))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Fills a prediction in for one state.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool PredictState(int s, ReadOnlySpan<double> beta, Prediction? near, Prediction result)
+    {
+        Short.Copy(beta, result.Beta);
+        return Simd.Lanes switch
+        {
+            8 => PredictState<Vec512>(s, near, result),
+            4 => PredictState<Vec256>(s, near, result),
+            2 => PredictState<Vec128>(s, near, result),
+            _ => PredictState<Vec64>(s, near, result),
+        };
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private bool PredictState<V>(int s, Prediction? near, Prediction result)
+        where V : unmanaged, IVec<V>
+    {
+        ref readonly StateLayout state = ref Model.Shape.States[s];
+        if (near is not null)
+        {
+            Extrapolate<V>(state, near, result);
+        }
+
+        // The level is left out, since a large one would cost digits and changes no strategy.
+        Contraction.Weigh<V>(_features.Of(state), result.Beta, _beta.Length, 0, Stage);
+        if (!SolveStage<V>(state, result.Policies, warm: near is not null))
+        {
+            return false;
+        }
+
+        Differentiate<V>(_features, state, result);
+        return true;
+    }
+
+    private bool Value(ReadOnlySpan<double> beta, Policies policies, in Block values, bool solve)
+    {
+        Short.Copy(beta, _beta);
+        return Simd.Lanes switch
+        {
+            8 => Value<Vec512>(policies, values, solve),
+            4 => Value<Vec256>(policies, values, solve),
+            2 => Value<Vec128>(policies, values, solve),
+            _ => Value<Vec64>(policies, values, solve),
+        };
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private bool Value<V>(Policies policies, in Block values, bool solve)
+        where V : unmanaged, IVec<V>
+    {
+        bool solved = true;
+        for (int s = 0; s < values.Length; s++)
+        {
+            StateLayout state = Model.Shape.States[s];
+            double* logs = policies.Logs + state.Slot;
+            double* probabilities = policies.Probabilities + state.Slot;
+            Contraction.Weigh<V>(_features.Of(state), _beta, _beta.Length, 0, Stage);
+            if (solve)
+            {
+                solved &= SolveStage<V>(state, policies, warm: false);
+            }
+            else
+            {
+                Engine.Game.Load<V>(Stage, state.Rows, state.Columns, 1);
+                Engine.Game.Respond<V>(probabilities, 1);
+            }
+
+            values[s] = Engine.Game.Value<V>(logs, probabilities) + Engine.Game.Centre + Model.Table.Level(s, _beta);
+        }
+
+        return solved;
+    }
+}

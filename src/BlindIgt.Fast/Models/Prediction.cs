@@ -1,0 +1,17 @@
+namespace BlindIgt.Fast;
+
+/// <summary>What a model says at one scaled beta: the equilibrium, and the derivatives of its log-probabilities.</summary>
+internal sealed class Prediction(Arena arena, Model model)
+{
+    private readonly int _width = model.Width;
+
+    /// <summary>Padded with zeros.</summary>
+    public Block Beta { get; } = arena.Take(model.Width);
+
+    public Policies Policies { get; } = new(arena, model.Shape);
+
+    /// <summary>A row of the model's width for each slot. What follows the features in a row is finite junk.</summary>
+    public Block Derivatives { get; } = arena.Take((long)model.Shape.SlotCount * model.Width);
+
+    public ReadOnlySpan<double> DerivativeOf(int slot) => Derivatives.Slice(slot * _width, model.Count);
+}

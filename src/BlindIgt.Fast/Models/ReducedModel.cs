@@ -1,0 +1,208 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// A model without the actions that nobody played and whose features are <see cref="Outliers"/>. Beside such features the
+/// ordinary ones have few digits and little room to be searched in, so the smaller game is fitted first. Its answer stands if,
+/// at that answer, the actions left out would never be played. All of its scratch is set aside up front.
+/// </summary>
+internal sealed class ReducedModel
+{
+    // An action whose probability, times its largest payoff, has a logarithm below this changes nothing even in 1e18 plays.
+    private const double NegligibleLog = -60;
+
+    private const int LeftOut = -1;
+
+    private readonly Model _whole;
+    private readonly Outliers _outliers;
+    private readonly int[] _rows;
+    private readonly int[] _columns;
+    private readonly int[] _pairs;
+    private readonly int[] _places;
+    private readonly double[] _features;
+    private readonly double[] _payoffs;
+
+    public ReducedModel(Model whole)
+    {
+        _whole = whole;
+        _outliers = whole.Game.Outliers!;
+        GameShape shape = whole.Shape.Shrinkable();
+        Transitions? transitions = whole.Transitions is null ? null : new(new TransitionTable(shape, capacity: 0));
+        _rows = new int[shape.States.Length];
+        _columns = new int[shape.States.Length];
+        _pairs = [.. Enumerable.Range(0, shape.PairCount)];
+        _places = new int[shape.SlotCount];
+        _features = new double[shape.PairCount * whole.Count];
+        _payoffs = new double[shape.PairCount];
+        transitions?.Table.CopyFrom(whole.Transitions!.Table, _pairs);
+        Model = whole.With(new FeatureGame(shape, whole.Count), transitions);
+        Counts = new PlayCounts(shape);
+    }
+
+    public Model Model { get; }
+
+    public PlayCounts Counts { get; }
+
+    /// <summary>Where an action that was played lies in the smaller game.</summary>
+    public int SlotOf(int state, int player, int action) =>
+        Model.Shape.States[state].SlotOf(player) + Place(_whole.Shape.States[state], player, action);
+
+    /// <summary>Makes <see cref="Model"/> and <see cref="Counts"/> for these counts. Returns false if they leave no action out.</summary>
+    public bool TryReduce(PlayCounts counts)
+    {
+        bool reduces = false;
+        for (int s = 0; s < _rows.Length; s++)
+        {
+            _rows[s] = Choose(counts, s, player: 0);
+            _columns[s] = Choose(counts, s, player: 1);
+            reduces |= _rows[s] * _columns[s] < _whole.Shape.States[s].Pairs;
+        }
+
+        if (!reduces)
+        {
+            return false;
+        }
+
+        Model.Shape.Shrink(_rows, _columns);
+        Counts.Clear();
+        for (int s = 0; s < _rows.Length; s++)
+        {
+            CopyState(counts, s);
+        }
+
+        Model.Table.Load(_features.AsSpan(0, Model.Shape.PairCount * Model.Count));
+        Model.Transitions?.Table.CopyFrom(_whole.Transitions!.Table, _pairs.AsSpan(0, Model.Shape.PairCount));
+        return true;
+    }
+
+    /// <summary>Writes the whole game's equilibrium from the smaller game's. Returns whether every action left out is negligible in it.</summary>
+    /// <param name="beta">Theta / tau, not scaled.</param>
+    /// <param name="reduced">The smaller game's equilibrium there, with values in units of tau.</param>
+    /// <param name="whole">What to fill.</param>
+    public bool TryExpand(ReadOnlySpan<double> beta, Policies reduced, Policies whole)
+    {
+        _outliers.Payoffs(beta, _payoffs);
+        _whole.ToQ(reduced.Values, _payoffs);
+        reduced.Values.Span.CopyTo(whole.Values);
+        bool negligible = true;
+        for (int s = 0; s < _rows.Length; s++)
+        {
+            CopyKept(reduced, whole, s, player: 0);
+            CopyKept(reduced, whole, s, player: 1);
+            negligible &= FillLeftOut(whole, s, player: 0) & FillLeftOut(whole, s, player: 1);
+        }
+
+        return negligible;
+    }
+
+    private static int Pair(in StateLayout state, int player, int action, int other) =>
+        state.FirstPair + (player == 0 ? (action * state.Columns) + other : (other * state.Columns) + action);
+
+    private ref int Place(in StateLayout state, int player, int action) => ref _places[state.SlotOf(player) + action];
+
+    // Numbers the actions that stay, and returns how many do.
+    private int Choose(PlayCounts counts, int s, int player)
+    {
+        StateLayout state = _whole.Shape.States[s];
+        int kept = 0;
+        for (int action = 0; action < state.ActionsOf(player); action++)
+        {
+            bool isLastChance = kept == 0 && action == state.ActionsOf(player) - 1;
+            bool stays = isLastChance || counts.Count(s, player, action) > 0 || !IsOutlying(counts, s, player, action);
+            Place(state, player, action) = stays ? kept++ : LeftOut;
+        }
+
+        return kept;
+    }
+
+    // An outlier against an action that was not played either may be that action's doing, so it does not count alone.
+    private bool IsOutlying(PlayCounts counts, int s, int player, int action)
+    {
+        StateLayout state = _whole.Shape.States[s];
+        bool everywhere = true;
+        for (int other = 0; other < state.ActionsOf(1 - player); other++)
+        {
+            bool isOutlier = _outliers.Includes(Pair(state, player, action, other));
+            if (isOutlier && counts.Count(s, 1 - player, other) > 0)
+            {
+                return true;
+            }
+
+            everywhere &= isOutlier;
+        }
+
+        return everywhere;
+    }
+
+    private void CopyState(PlayCounts counts, int s)
+    {
+        StateLayout state = _whole.Shape.States[s];
+        int kept = Model.Shape.States[s].FirstPair;
+        for (int i = 0; i < state.Pairs; i++)
+        {
+            if (Place(state, 0, i / state.Columns) != LeftOut && Place(state, 1, i % state.Columns) != LeftOut)
+            {
+                _outliers.FeaturesOf(state.FirstPair + i).CopyTo(_features.AsSpan(kept * Model.Count));
+                _pairs[kept++] = state.FirstPair + i;
+            }
+        }
+
+        for (int player = 0; player < 2; player++)
+        {
+            for (int action = 0; action < state.ActionsOf(player); action++)
+            {
+                if (Place(state, player, action) != LeftOut)
+                {
+                    Counts.Writable(s, player)[Place(state, player, action)] = counts.Count(s, player, action);
+                }
+            }
+        }
+    }
+
+    private void CopyKept(Policies reduced, Policies whole, int s, int player)
+    {
+        StateLayout state = _whole.Shape.States[s];
+        for (int action = 0; action < state.ActionsOf(player); action++)
+        {
+            bool stays = Place(state, player, action) != LeftOut;
+            whole.Probabilities[state.SlotOf(player) + action] = stays
+                ? reduced.Probabilities[SlotOf(s, player, action)]
+                : 0;
+            whole.Logs[state.SlotOf(player) + action] = stays ? reduced.Logs[SlotOf(s, player, action)] : 0;
+        }
+    }
+
+    // An action's log-probability is its gain less a level, which any action that stays gives.
+    private bool FillLeftOut(Policies whole, int s, int player)
+    {
+        StateLayout state = _whole.Shape.States[s];
+        Span<double> logs = state.Of(whole.Logs, player);
+        int first = _places.AsSpan(state.SlotOf(player), logs.Length).IndexOf(0);
+        double level = Gain(whole, s, player, first, out _) - logs[first];
+        bool negligible = true;
+        for (int action = 0; action < logs.Length; action++)
+        {
+            if (Place(state, player, action) == LeftOut)
+            {
+                logs[action] = Gain(whole, s, player, action, out double largest) - level;
+                negligible &= logs[action] + Math.Log(1 + largest) < NegligibleLog;
+            }
+        }
+
+        return negligible;
+    }
+
+    private double Gain(Policies whole, int s, int player, int action, out double largest)
+    {
+        ReadOnlySpan<double> others = whole.Of(s, 1 - player);
+        double gain = 0;
+        largest = 0;
+        for (int other = 0; other < others.Length; other++)
+        {
+            double payoff = _payoffs[Pair(_whole.Shape.States[s], player, action, other)];
+            gain += others[other] * payoff;
+            largest = Math.Max(largest, Math.Abs(payoff));
+        }
+
+        return player == 0 ? gain : -gain;
+    }
+}

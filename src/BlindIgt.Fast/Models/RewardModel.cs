@@ -1,0 +1,30 @@
+namespace BlindIgt.Fast;
+
+/// <summary>Features of the one-step reward: each state's game goes through the Markov equilibrium of them all.</summary>
+internal sealed class RewardModel(FeatureGame game, Transitions transitions, double discount)
+    : Model(game, transitions, discount)
+{
+    public override FeatureKind Kind => FeatureKind.Reward;
+
+    // Q sums many rewards, so beta has less room than with features of Q.
+    public override double Radius => 1e4;
+
+    public override bool LinksStates => true;
+
+    public override int Width => Simd.Pad(Count + 1);
+
+    public override Model With(FeatureGame otherGame, Transitions? otherTransitions) =>
+        new RewardModel(otherGame, otherTransitions!, Discount);
+
+    public override ModelWorkspace CreateWorkspace(Arena arena) => new RewardWorkspace(arena, this);
+
+    public override LinearGame CreateLinearGame(Arena arena) => new(Table, arena.Take((long)Shape.PairCount * Width));
+
+    public override void ToQ(ReadOnlySpan<double> values, Span<double> pairs) =>
+        Bellman.AddFuture(Transitions!.Table, Discount, values, pairs);
+
+    public override void ToRewards(ReadOnlySpan<double> values, Span<double> pairs)
+    {
+        // The features describe the rewards already.
+    }
+}

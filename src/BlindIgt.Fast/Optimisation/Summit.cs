@@ -1,0 +1,90 @@
+namespace BlindIgt.Fast;
+
+/// <summary>Climbs an objective from one start after another, and keeps the highest point.</summary>
+internal sealed class Summit(Arena arena, Objective objective)
+{
+    // As a share of the objective's weight: two values closer than this are equal, for all that the solvers can tell.
+    private const double TieShare = 1e-11;
+
+    private readonly KnownPeaks _known = new(arena, objective.Count);
+    private Evaluation _latest = objective.NewEvaluation(arena);
+
+    public Climber Climber { get; } = new(arena, objective);
+
+    /// <summary>Where the last visit or climb ended.</summary>
+    public Evaluation Latest => _latest;
+
+    public Block Best { get; } = arena.Take(objective.Count);
+
+    public double BestValue { get; private set; }
+
+    /// <summary>Whether the climb that gave the best point got to its end.</summary>
+    public bool IsConverged { get; private set; }
+
+    public double Tie => TieShare * objective.Weight;
+
+    public void Begin(in Region region)
+    {
+        Climber.Region = region;
+        _known.Clear();
+        Best.Span.Clear();
+        BestValue = double.NegativeInfinity;
+        IsConverged = false;
+    }
+
+    /// <summary>The value at a point, from cold unless it is <paramref name="nearLatest"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public double Visit(ReadOnlySpan<double> point, bool nearLatest = false)
+    {
+        Climber.Visit(ref _latest, point, nearLatest ? _latest : null);
+        return _latest.Value;
+    }
+
+    /// <summary>Returns whether the climb reached a peak that is now the best.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public bool ClimbFrom(ReadOnlySpan<double> point, bool nearLatest = false)
+    {
+        Visit(point, nearLatest);
+        Climb end = Climber.Ascend(ref _latest, default, _known);
+        if (end == Climb.Known)
+        {
+            return false;
+        }
+
+        if (end == Climb.Peak)
+        {
+            _known.Add(_latest);
+        }
+
+        // In a tie, a climb that converged beats one that did not.
+        bool converged = end != Climb.Failed;
+        double margin = converged && !IsConverged ? -Tie : Tie;
+        if (!(_latest.Value > BestValue + margin))
+        {
+            return false;
+        }
+
+        Keep(converged);
+        return end == Climb.Peak;
+    }
+
+    /// <summary>Climbs on a sphere from a point, which it moves to the end, and returns the value there. The best point stays as it is.</summary>
+    public double ClimbOnSphere(double radius, Span<double> point, bool nearLatest)
+    {
+        Surface sphere = Surface.Sphere(radius);
+        Climber.Visit(ref _latest, point, nearLatest ? _latest : null, sphere);
+        Climber.Ascend(ref _latest, sphere);
+        Short.Copy(_latest.Point, point);
+        return _latest.Value;
+    }
+
+    /// <summary>Makes the latest point the best.</summary>
+    public void Keep(bool converged) => Keep(_latest.Point, _latest.Value, converged);
+
+    public void Keep(ReadOnlySpan<double> point, double value, bool converged)
+    {
+        Short.Copy(point, Best);
+        BestValue = value;
+        IsConverged = converged;
+    }
+}
