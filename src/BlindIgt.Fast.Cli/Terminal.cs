@@ -12,6 +12,8 @@ internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInterac
         Error.WriteLine(Words.Printable(message));
     }
 
+    public void Warn(IEnumerable<Warning> warnings) => Warn(warnings.Texts());
+
     public void Warn(params IEnumerable<string> warnings)
     {
         foreach (string warning in warnings)

@@ -21,6 +21,10 @@ internal sealed class FitCommand(Flags flags) : IVerb
         "What NLS adds to a player's counts in a state where one of them is zero."
     );
     private readonly Flag<double?> _level = flags.Level();
+    private readonly Flag<bool> _shares = flags.Switch(
+        "--shares",
+        "The counts are shares, so the sample size is unknown. Whole numbers are otherwise counts."
+    );
     private readonly InferenceFlags _inference = new(flags);
     private readonly Flag<bool> _json = flags.Json();
     private readonly Flag<string?> _report = flags.Output(
@@ -41,7 +45,7 @@ internal sealed class FitCommand(Flags flags) : IVerb
         }
 
         _inference.Check();
-        (Plays plays, Dynamics? dynamics, List<string> warnings) = _data.Read(terminal);
+        (Plays plays, Dynamics? dynamics, List<Warning> warnings) = _data.Read(terminal);
         ChosenScale scale = ChooseScale(plays.Game.Features);
         Estimator estimator = method.Estimator(plays.Game.Game, dynamics);
         if (estimator is NlsEstimator nls && _pseudoCount.Value is double pseudoCount)
@@ -49,16 +53,9 @@ internal sealed class FitCommand(Flags flags) : IVerb
             nls.PseudoCount = pseudoCount;
         }
 
-        FitResult fit = _inference.AddTo(
-            new FitResult(
-                plays,
-                method,
-                scale,
-                dynamics,
-                new FitReport(estimator, plays.Counts, scale.Scale, _level.Value ?? 0.95)
-            ),
-            warnings
-        );
+        var options = new FitOptions { Level = _level.Value ?? 0.95, CountsAreShares = _shares.Value };
+        FitReport report = FitReport.Create(estimator, plays.Counts, scale.Scale, options);
+        FitResult fit = _inference.AddTo(new FitResult(plays, method, scale, dynamics, report), warnings);
         warnings.AddRange(FitWarnings.Of(fit));
         if (_json.Value)
         {
@@ -95,10 +92,8 @@ internal sealed class FitCommand(Flags flags) : IVerb
         if (_fix.Value is string text)
         {
             if (
-                !(
-                    NamedValues.Parse(_fix.Name, text) is [(string name, double weight)]
-                    && Math.Abs(weight) >= 1 / Limits.MaxMagnitude
-                )
+                NamedValues.Parse(_fix.Name, text) is not [(string name, double weight)]
+                || Math.Abs(weight) < 1 / Limits.MaxMagnitude
             )
             {
                 throw new InputException($"--fix takes one weight that is not 0, but was given {Words.Quote(text)}.");
@@ -107,11 +102,6 @@ internal sealed class FitCommand(Flags flags) : IVerb
             return ChosenScale.Weight(features, NamedValues.Feature(_fix.Name, name, features), weight);
         }
 
-        if (features.Count == 1 && !_norm.IsGiven)
-        {
-            return ChosenScale.Weight(features, 0, 1);
-        }
-
-        return ChosenScale.Norm(_norm.Value ?? 1);
+        return _norm.Value is double norm ? ChosenScale.Norm(norm) : ChosenScale.Default(features);
     }
 }

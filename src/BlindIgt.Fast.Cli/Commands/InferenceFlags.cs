@@ -53,90 +53,122 @@ internal sealed class InferenceFlags(Flags flags)
         _sets.IsNeededBy(_contains, _maxTemperature, _leastProbability, _featureBound);
     }
 
-    public FitResult AddTo(FitResult fit, List<string> warnings)
+    public FitResult AddTo(FitResult fit, List<Warning> warnings)
     {
-        FitReport report = fit.Report;
-        Status status = fit.Summary.Status;
-        bool Can(Flag flag, string? obstacle)
+        bool IsWanted(Flag flag, params string?[] obstacles)
         {
+            string? obstacle = obstacles.OfType<string>().FirstOrDefault();
             if (flag.IsGiven && obstacle is not null)
             {
-                warnings.Add($"{flag.Name} gives nothing here, because {obstacle}.");
+                warnings.Add("flag-not-used", $"{flag.Name} gives nothing here, because {obstacle}.");
             }
 
             return flag.IsGiven && obstacle is null;
         }
 
-        string? badStatus = status == Status.Ok ? null : $"the status is {status.Name()}";
-        string? noPoint = status == Status.Partial ? null : badStatus;
-        string? noSize = report.SampleSizeIsKnown ? null : "the sample size is unknown";
-        string? notQ = fit.Dynamics?.Features == FeatureKind.Reward ? "the paper's theory is for features of Q" : null;
-        double fewest = fit.Totals.Min(totals => Math.Min(totals.Row, totals.Column));
+        FitReport report = fit.Report;
         double[] theta = [.. report.Theta];
-        return fit with
+        double tau = fit.Summary.Temperature;
+        if (IsWanted(_bootstrap, StatusOtherThan(fit, Status.Ok), UnknownSize(fit)))
         {
-            Bootstrap = Can(_bootstrap, badStatus ?? noSize)
-                ? new Bootstrap(report, (int)_bootstrap.Value!, _seed.Value ?? 1)
-                : null,
-            Sets = Can(_sets, noSize ?? (status == Status.NotConverged ? badStatus : null))
-                ? Sets(fit, notQ, warnings)
-                : [],
-            Bounds = Can(_bounds, noPoint ?? noSize ?? notQ ?? (fewest > 0 ? null : "a state lacks a player's plays"))
-                ? new FiniteSampleBounds(fit.Game.Game, theta, fit.Summary.Temperature, fewest, 1 - report.Level)
-                : null,
-            Plan = Can(_precision, noPoint)
-                ? StudyPlan.For(
-                    new SamplePlanner(report.Estimator, theta, fit.Summary.Temperature, fit.Scale.Scale),
-                    theta,
-                    _precision.Value!.Value,
-                    report.Level
-                )
-                : null,
-        };
+            fit = fit with { Bootstrap = new Bootstrap(report, (int)_bootstrap.Value!, _seed.Value ?? 1) };
+        }
+
+        if (
+            IsWanted(
+                _sets,
+                UnknownSize(fit),
+                StatusOtherThan(fit, Status.Ok, Status.Partial, Status.NoSignal, Status.NashLimit)
+            )
+        )
+        {
+            fit = fit with { Sets = Sets(fit, warnings) };
+        }
+
+        double fewest = fit.Totals.Min(totals => Math.Min(totals.Row, totals.Column));
+        string? lacksPlays = fewest > 0 ? null : "a state lacks a player's plays";
+        if (
+            IsWanted(
+                _bounds,
+                StatusOtherThan(fit, Status.Ok, Status.Partial),
+                UnknownSize(fit),
+                OutsidePaper(fit),
+                lacksPlays
+            )
+        )
+        {
+            fit = fit with { Bounds = new FiniteSampleBounds(fit.Game.Game, theta, tau, fewest, 1 - report.Level) };
+        }
+
+        if (IsWanted(_precision, StatusOtherThan(fit, Status.Ok, Status.Partial)))
+        {
+            var planner = new SamplePlanner(report.Estimator, theta, tau, fit.Scale.Scale);
+            fit = fit with { Plan = StudyPlan.For(planner, theta, _precision.Value!.Value, report.Level) };
+        }
+
+        return fit;
     }
 
-    private List<NamedSet> Sets(FitResult fit, string? notQ, List<string> warnings)
+    private static string? StatusOtherThan(FitResult fit, params Status[] usable) =>
+        usable.Contains(fit.Summary.Status) ? null : $"the status is {fit.Summary.Status.Name()}";
+
+    private static string? UnknownSize(FitResult fit) =>
+        fit.Report.SampleSizeIsKnown ? null : "the sample size is unknown";
+
+    private static string? OutsidePaper(FitResult fit) =>
+        fit.Dynamics?.Features == FeatureKind.Reward ? "the paper's theory is for features of Q" : null;
+
+    private static string? PaperSetLacks(FitResult fit, double maxTemperature)
     {
-        (double[] Theta, double Tau)? point =
-            !_contains.IsGiven ? null
-            : NamedValues.Parse(_contains.Name, _contains.Value)
-                is [.. var weights, ("tau" or "temperature", > 0 and double tau)]
-                ? (NamedValues.Weights(_contains.Name, weights, fit.Game.Features), tau)
-            : throw new InputException(
-                "--contains must end with a positive temperature, as in money=0.95,win=0.31,tau=0.77."
-            );
+        if (fit.Scale.FixesTemperature || fit.Scale.FixedFeature is not null)
+        {
+            return "it needs --norm";
+        }
+
+        return maxTemperature > 0 && double.IsFinite(maxTemperature) ? null : "it needs --tau-max";
+    }
+
+    private List<NamedSet> Sets(FitResult fit, List<Warning> warnings)
+    {
+        (double[] Theta, double Tau)? point = _contains.IsGiven ? ReadPoint(fit.Game.Features) : null;
         NamedSet Named(string name, ConfidenceSet set) =>
-            new(name, set, point is var (theta, temperature) ? set.Contains(theta, temperature) : null);
+            new(name, set, point is var (theta, tau) ? set.Contains(theta, tau) : null);
 
         List<NamedSet> sets = [Named("calibrated", ConfidenceSet.Calibrated(fit.Report))];
-        double ceiling = _maxTemperature.Value ?? 2 * fit.Summary.Temperature;
-        string? obstacle = notQ
-            ?? (
-                fit.Scale.FixesTemperature || fit.Scale.FixedFeature is not null ? "it needs --norm"
-                : ceiling > 0 && double.IsFinite(ceiling) ? null
-                : "it needs --tau-max"
-            );
-        if (obstacle is null)
+        double maxTemperature = _maxTemperature.Value ?? 2 * fit.Summary.Temperature;
+        if ((OutsidePaper(fit) ?? PaperSetLacks(fit, maxTemperature)) is string obstacle)
         {
-            sets.Add(
-                Named(
-                    "paper",
-                    ConfidenceSet.Paper(
-                        fit.Report,
-                        fit.Plays.Counts,
-                        ceiling,
-                        _leastProbability.Value,
-                        _featureBound.Value
-                    )
+            warnings.Add("paper-set-left-out", $"The paper's confidence set is left out, because {obstacle}.");
+            return sets;
+        }
+
+        sets.Add(
+            Named(
+                "paper",
+                ConfidenceSet.Paper(
+                    fit.Report,
+                    fit.Plays.Counts,
+                    maxTemperature,
+                    _leastProbability.Value,
+                    _featureBound.Value
                 )
+            )
+        );
+        return sets;
+    }
+
+    private (double[] Theta, double Tau) ReadPoint(Labels features)
+    {
+        if (
+            NamedValues.Parse(_contains.Name, _contains.Value)
+            is not [.. var weights, ("tau" or "temperature", > 0 and double tau)]
+        )
+        {
+            throw new InputException(
+                "--contains must end with a positive temperature, as in money=0.95,win=0.31,tau=0.77."
             );
         }
 
-        if (obstacle is not null)
-        {
-            warnings.Add($"The paper's confidence set is left out, because {obstacle}.");
-        }
-
-        return sets;
+        return (NamedValues.Weights(_contains.Name, weights, features), tau);
     }
 }

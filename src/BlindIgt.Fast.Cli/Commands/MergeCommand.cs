@@ -43,17 +43,7 @@ internal sealed class MergeCommand(Flags flags) : IVerb
         foreach (string file in files)
         {
             Checkpoint shard = Checkpoint.Load(file);
-            SweepPlan plan = shard.Sweep.Plan;
-            string? fault =
-                first.Spec.Difference(shard.Spec) is string part
-                    ? $"{file} is from another spec than {files[0]}: it has a different {part}"
-                : plan.ShardCount != count
-                    ? $"{file} is one of {plan.ShardCount:N0} shards, but {files[0]} is one of {count:N0}"
-                : !seen.TryAdd(plan.Shard, file)
-                    ? $"shard {plan.Shard}/{count} is repeated, in {seen[plan.Shard]} and {file}"
-                : !shard.Sweep.IsFinished
-                    ? $"shard {plan.Shard}/{count} is unfinished ({file} is at {Math.Floor(shard.Sweep.Progress * 100)}%)"
-                : null;
+            string? fault = Fault(shard, file, first, files[0], seen);
             widths.UnionWith(shard.SimdWidths);
             if (fault is null)
             {
@@ -72,5 +62,35 @@ internal sealed class MergeCommand(Flags flags) : IVerb
         {
             throw new InputException($"Nothing was merged: {Words.List(faults, 20, "; ")}.");
         }
+    }
+
+    private static string? Fault(
+        Checkpoint shard,
+        string file,
+        Checkpoint first,
+        string firstFile,
+        Dictionary<int, string> seen
+    )
+    {
+        SweepPlan plan = shard.Sweep.Plan;
+        int count = first.Sweep.Plan.ShardCount;
+        if (first.Spec.Difference(shard.Spec) is string part)
+        {
+            return $"{file} is from another spec than {firstFile}: it has a different {part}";
+        }
+
+        if (plan.ShardCount != count)
+        {
+            return $"{file} is one of {plan.ShardCount:N0} shards, but {firstFile} is one of {count:N0}";
+        }
+
+        if (!seen.TryAdd(plan.Shard, file))
+        {
+            return $"shard {plan.Shard}/{count} is repeated, in {seen[plan.Shard]} and {file}";
+        }
+
+        return shard.Sweep.IsFinished
+            ? null
+            : $"shard {plan.Shard}/{count} is unfinished ({file} is at {Math.Floor(shard.Sweep.Progress * 100)}%)";
     }
 }

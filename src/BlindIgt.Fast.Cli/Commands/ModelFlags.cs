@@ -7,7 +7,7 @@ internal sealed record KnownModel(
     double[] Rewards,
     Transition[] Moves,
     Dynamics? Dynamics,
-    List<string> Warnings
+    List<Warning> Warnings
 )
 {
     public GameSolver Solver { get; } =

@@ -19,11 +19,12 @@ internal static class NamedValues
                 )
                 {
                     string name = pending[..sign].Trim();
-                    pairs.Add(
-                        pairs.Exists(pair => pair.Name == name)
-                            ? throw new InputException($"{flag} gives {Words.Quote(name)} twice.")
-                            : (name, value)
-                    );
+                    if (pairs.Exists(pair => pair.Name == name))
+                    {
+                        throw new InputException($"{flag} gives {Words.Quote(name)} twice.");
+                    }
+
+                    pairs.Add((name, value));
                     pending = null;
                 }
             }
@@ -41,13 +42,9 @@ internal static class NamedValues
 
     public static int Feature(string flag, string name, Labels features)
     {
-        if (
-            !(
-                (features.IndexOf(name) is not Labels.None and int exact ? exact : features.IndexLoosely(name))
-                is not Labels.None
-                    and int index
-            )
-        )
+        int exact = features.IndexOf(name);
+        int index = exact != Labels.None ? exact : features.IndexLoosely(name);
+        if (index == Labels.None)
         {
             throw new InputException(
                 $"{flag} names {Words.Quote(name)}, but the game's features are {Words.Quoted(features, 30)}."

@@ -77,7 +77,7 @@ internal sealed class PlayFlags(Flags flags)
 
     public string PlaysName => Path.GetFileName(_plays.Value!);
 
-    public (Plays Plays, Dynamics? Dynamics, List<string> Warnings) Read(Terminal terminal)
+    public (Plays Plays, Dynamics? Dynamics, List<Warning> Warnings) Read(Terminal terminal)
     {
         Check();
         var reading = new Reading(terminal, _decimal.Value);
@@ -98,7 +98,7 @@ internal sealed class PlayFlags(Flags flags)
         };
         if (_game.IsGiven && _outcome.IsGiven)
         {
-            reading.Warnings.Add("--outcome-column is not used, because --game gives the payoffs.");
+            reading.Warnings.Add("flag-not-used", "--outcome-column is not used, because --game gives the payoffs.");
         }
 
         Plays plays = _game.Value is string game

@@ -49,12 +49,14 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
         _random = new RandomSource(_seed.Value ?? 1);
         if (_episodes.Value is long episodes)
         {
-            int start =
-                _start.Value is not string name ? 0
-                : game.States.IndexOf(name) is not Labels.None and int state ? state
-                : throw new InputException(
-                    $"--start names {Words.Quote(name)}, but the game's states are {Words.Quoted(game.States)}."
+            int start = _start.Value is string name ? game.States.IndexOf(name) : 0;
+            if (start == Labels.None)
+            {
+                throw new InputException(
+                    $"--start names {Words.Quote(_start.Value)}, but the game's states are {Words.Quoted(game.States)}."
                 );
+            }
+
             CsvOutput.Save(
                 _out.Value!,
                 ["episode", "step", .. game.WithState("row", "col", "next_state")],
@@ -109,11 +111,8 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
     {
         for (long episode = 1; episode <= episodes; episode++)
         {
-            for (
-                (int state, long step) = (start, 1);
-                state != Transition.End && step <= (_maxSteps.Value ?? 1000);
-                step++
-            )
+            int state = start;
+            for (long step = 1; state != Transition.End && step <= (_maxSteps.Value ?? 1000); step++)
             {
                 var pair = new Pair(
                     state,

@@ -46,10 +46,8 @@ internal sealed class SolveCommand(Flags flags) : IVerb
             object State(int s)
             {
                 OrderedDictionary<string, object> state = EquilibriumReport.StateJson(game, policies, s);
-                (state["logRow"], state["logCol"]) = (
-                    Map(game.Rows[s], policies.LogRow(s).ToArray()),
-                    Map(game.Columns[s], policies.LogColumn(s).ToArray())
-                );
+                state["logRow"] = Map(game.Rows[s], policies.LogRow(s).ToArray());
+                state["logCol"] = Map(game.Columns[s], policies.LogColumn(s).ToArray());
                 return state;
             }
 
@@ -68,7 +66,7 @@ internal sealed class SolveCommand(Flags flags) : IVerb
                             ? Absent
                             : EquilibriumReport.PairsJson(game, ("reward", model.Rewards), ("q", q))
                     ),
-                    ("warnings", model.Warnings.Concat(failure))
+                    ("warnings", model.Warnings.Texts().Concat(failure))
                 )
             );
         }

@@ -57,12 +57,11 @@ internal sealed class SweepCommand(Flags flags) : IVerb
 
     private static (int Index, int Count) ParseShard(string text)
     {
-        if (text.Split('/') is not [_, _] both)
+        if (text.Split('/') is not [_, _] parts)
         {
             throw new InputException($"--shard takes I/K, as in 0/4, but was given {Words.Quote(text)}.");
         }
 
-        string[] parts = both;
         long count = Flags.ParseWhole("--shard's K", parts[1], 1, MostShards);
         return ((int)Flags.ParseWhole("--shard's I", parts[0], 0, count - 1), (int)count);
     }

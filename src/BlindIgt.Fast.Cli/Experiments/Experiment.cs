@@ -19,8 +19,8 @@ internal sealed class Experiment(Terminal terminal, long trials, long seed, int 
             SeriesTotals totals in Enumerable.Range(0, cells * series).Select(i => sweep.Totals(i / series, i % series))
         )
         {
-            Fits = Fits + totals.Trials;
-            Failures = Failures + totals.Failures;
+            Fits += totals.Trials;
+            Failures += totals.Failures;
         }
 
         return sweep;

@@ -48,7 +48,7 @@ internal sealed class GameFile
         return new GameFile(table).Read(reading.Warnings);
     }
 
-    private LabelledGame Read(List<string> warnings)
+    private LabelledGame Read(List<Warning> warnings)
     {
         var unnamed = new HashSet<int>(Enumerable.Range(0, _table.Columns.Count).Where(i => _table.Columns[i] == ""));
         while (_table.Next())
@@ -57,7 +57,10 @@ internal sealed class GameFile
             foreach (int column in unnamed.Where(i => !_table[i].IsEmpty).ToArray())
             {
                 unnamed.Remove(column);
-                warnings.Add($"{_table.Path}: column {column + 1} has no name, so it is not taken as a feature.");
+                warnings.Add(
+                    "unnamed-column",
+                    $"{_table.Path}: column {column + 1} has no name, so it is not taken as a feature."
+                );
             }
         }
 
@@ -91,7 +94,7 @@ internal sealed class GameFile
         ];
         if (alike != "")
         {
-            warnings.Add($"{_table.Path}:{caution}");
+            warnings.Add("labels-look-alike", $"{_table.Path}:{caution}");
         }
 
         double[] ordered = new double[_values.Count];

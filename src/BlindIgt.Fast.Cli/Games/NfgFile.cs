@@ -8,7 +8,7 @@ internal static class NfgFile
     // Decimals and fractions are rounded as they are read, so sums agree only to this share of the payoffs.
     private const double SumTolerance = 1e-12;
 
-    public static LabelledGame Read(string path, TextReader text, List<string> warnings)
+    public static LabelledGame Read(string path, TextReader text, List<Warning> warnings)
     {
         var tokens = new NfgTokens(path, text);
         ReadPrologue(tokens);
@@ -61,8 +61,6 @@ internal static class NfgFile
             {
                 throw tokens.Unexpected("the header NFG 1 R or NFG 1 D");
             }
-
-            _ = true;
         }
 
         tokens.Take(Kind.Quoted, "the game's title in quotes");
@@ -103,7 +101,7 @@ internal static class NfgFile
     }
 
     // An empty label becomes the strategy's number, and a repeat gets that number after it.
-    private static Labels Distinct(List<string> given, string path, List<string> warnings)
+    private static Labels Distinct(List<string> given, string path, List<Warning> warnings)
     {
         string[] tidy = [.. given.Select(label => label.ReplaceLineEndings("\n").Trim())];
         var labels = new Labels();
@@ -127,6 +125,7 @@ internal static class NfgFile
         if (renamed.Count > 0)
         {
             warnings.Add(
+                "labels-made-up",
                 $"{path}: some strategies had no label of their own, and are called {Words.Quoted(renamed)} here."
             );
         }

@@ -26,17 +26,18 @@ internal abstract class Vocabulary
         return null;
     }
 
-    public IEnumerable<string> Warnings(string path)
+    public IEnumerable<Warning> Warnings(string path)
     {
         if (Respelt.Any())
         {
-            return
-            [
-                $"{path}: labels that differ only in case or by a final .0 were read as one: {Words.List(Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}"))}.",
-            ];
+            string pairs = Words.List(
+                Respelt.Select(pair => $"{Words.Quote(pair.Spelling)} as {Words.Quote(pair.Label)}")
+            );
+            yield return new(
+                "labels-joined",
+                $"{path}: labels that differ only in case or by a final .0 were read as one: {pairs}."
+            );
         }
-
-        return [];
     }
 
     protected static bool IsEnd(ReadOnlySpan<char> label) =>

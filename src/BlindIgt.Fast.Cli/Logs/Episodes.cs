@@ -77,7 +77,7 @@ internal sealed class Episodes
         _runs.Add(line);
     }
 
-    public void Finish<TSink>(TSink sink, List<string> warnings)
+    public void Finish<TSink>(TSink sink, List<Warning> warnings)
         where TSink : IPlaySink
     {
         Span<Run> runs = CollectionsMarshal.AsSpan(_runs);
@@ -117,6 +117,7 @@ internal sealed class Episodes
         if (gaps > 0)
         {
             warnings.Add(
+                "gaps-in-steps",
                 $"{_table.Path}: the steps have {Words.Count(gaps, "gap")}. The next state before a gap was taken as not observed."
             );
         }
@@ -124,6 +125,7 @@ internal sealed class Episodes
         if (_unplaced > 0)
         {
             warnings.Add(
+                "lines-without-step",
                 $"{_table.Path}: no episode or no step is given on {Words.Count(_unplaced, "line")}. Their choices count, but not their moves."
             );
         }

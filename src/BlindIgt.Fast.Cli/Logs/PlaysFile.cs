@@ -81,7 +81,7 @@ internal sealed class PlaysFile
         return plays;
     }
 
-    public void ReadInto<TSink>(TSink sink, List<string> warnings)
+    public void ReadInto<TSink>(TSink sink, List<Warning> warnings)
         where TSink : IPlaySink
     {
         Table table = _table;
@@ -129,7 +129,7 @@ internal sealed class PlaysFile
         warnings.AddRange(_vocabulary.Warnings(table.Path));
         if (table.Lines.Skipped.Any(skip => skip.Reason != "blank"))
         {
-            warnings.Add($"{table.Path}: {table.Lines}.");
+            warnings.Add("lines-skipped", $"{table.Path}: {table.Lines}.");
         }
 
         if (
@@ -141,6 +141,7 @@ internal sealed class PlaysFile
         )
         {
             warnings.Add(
+                "count-column-not-used",
                 $"{table.Path}: each line was counted once. If column {Words.Quote(likely)} holds counts, name it with --count-column."
             );
         }

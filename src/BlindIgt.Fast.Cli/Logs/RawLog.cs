@@ -48,6 +48,7 @@ internal sealed class RawLog : IPlaySink
         if (log._withoutOutcome > 0)
         {
             reading.Warnings.Add(
+                "outcomes-missing",
                 $"{path}: the outcome is missing on {Words.Count(log._withoutOutcome, "line")}. Their choices count, but the mean outcomes leave them out."
             );
         }
@@ -86,7 +87,7 @@ internal sealed class RawLog : IPlaySink
         CollectionsMarshal.GetValueRefOrAddDefault(_moves, (pair, nextState), out _) += count;
 
     // A payoff is never made up, so a state with a pair that was never seen has no game.
-    private List<Stage> CompleteStates(bool needsAll, List<string> warnings)
+    private List<Stage> CompleteStates(bool needsAll, List<Warning> warnings)
     {
         ILookup<int, Pair> byState = _cells.Keys.ToLookup(pair => pair.State);
         List<Stage> complete = [];
@@ -135,7 +136,10 @@ internal sealed class RawLog : IPlaySink
 
         if (unseen.Count > 0)
         {
-            warnings.Add($"{fault} That leaves out {Words.Count(_vocabulary.States.Count - complete.Count, "state")}.");
+            warnings.Add(
+                "states-skipped",
+                $"{fault} That leaves out {Words.Count(_vocabulary.States.Count - complete.Count, "state")}."
+            );
         }
 
         return complete;

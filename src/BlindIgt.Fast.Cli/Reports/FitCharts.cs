@@ -11,7 +11,7 @@ internal static class FitCharts
     public static string Weights(FitResult fit)
     {
         double[] weights = [.. fit.Weights.Take(MostWeights)];
-        Interval[] ranges = [.. fit.Report.Intervals?.Weights.Take(MostWeights) ?? []];
+        Interval[] ranges = [.. fit.Intervals?.Weights.Take(MostWeights) ?? []];
         double[] shown =
         [
             0,
@@ -102,11 +102,7 @@ internal static class FitCharts
             Chart.Linear("log-likelihood, less its highest", -1.05 * depth, 0.05 * depth)
         ).Line("profile", taus.Zip(profile, (tau, value) => (tau, value - best)), marked: false);
         foreach (
-            (int index, double end) in new[]
-            {
-                fit.Report.Intervals?.Temperature.Lower,
-                fit.Report.Intervals?.Temperature.Upper,
-            }
+            (int index, double end) in new[] { fit.Intervals?.Temperature.Lower, fit.Intervals?.Temperature.Upper }
                 .OfType<double>()
                 .Where(end => end > from && end < to)
                 .Index()
@@ -133,7 +129,7 @@ internal static class FitCharts
     private static (double From, double To) Window(FitResult fit)
     {
         static bool Usable(double tau) => tau > 0 && double.IsFinite(tau);
-        Interval range = fit.Report.Intervals?.Temperature ?? new(0, double.PositiveInfinity);
+        Interval range = fit.Intervals?.Temperature ?? new(0, double.PositiveInfinity);
         double[] known =
         [
             .. new[] { range.Lower, fit.Summary.Temperature, range.Upper }

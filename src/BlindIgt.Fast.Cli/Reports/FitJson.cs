@@ -5,7 +5,7 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>The output of <c>fit --json</c>. Its names are promised to users' scripts.</summary>
 internal static class FitJson
 {
-    public static string Of(FitResult fit, IReadOnlyList<string> warnings)
+    public static string Of(FitResult fit, IReadOnlyList<Warning> warnings)
     {
         LabelledGame game = fit.Game;
         FitReport report = fit.Report;
@@ -45,8 +45,14 @@ internal static class FitJson
             ("bic", report.Bic),
             ("rank", summary.Rank),
             ("level", report.Level),
-            ("standardErrors", Errors(report.StandardErrors)),
-            ("intervals", Ranges(report.Intervals)),
+            ("standardErrors", Errors(fit.StandardErrors)),
+            ("intervals", Ranges(fit.Intervals)),
+            (
+                "covariance",
+                fit.HasIntervals
+                    ? new { Parameters = game.Features.Append("temperature"), Matrix = report.Covariance }
+                    : null
+            ),
             (
                 "goodnessOfFit",
                 new
@@ -139,7 +145,8 @@ internal static class FitJson
                     Pairs = fit.UnvisitedPairs.Select(pair => EquilibriumReport.PairJson(game, pair)),
                 }
             ),
-            ("warnings", warnings)
+            ("warnings", warnings.Texts()),
+            ("diagnostics", warnings.Codes())
         );
     }
 

@@ -12,6 +12,9 @@ internal sealed record ChosenScale(
     bool FixesTemperature = false
 )
 {
+    public static ChosenScale Default(Labels features) =>
+        new[] { Weight(features, 0, 1), Norm(1) }.Single(chosen => chosen.Scale == Scale.Default(features.Count));
+
     public static ChosenScale Norm(double length) => new(Scale.Norm(length), $"the weights have length {length}");
 
     public static ChosenScale Temperature(double temperature) =>
@@ -36,17 +39,16 @@ internal sealed record FitResult(Plays Plays, Method Method, ChosenScale Scale, 
     public FitSummary Summary => Report.Summary;
 
     /// <summary>NaN where there is no estimate, in place of the library's zeros.</summary>
-    public double[] Weights =>
-        [
-            .. Report.Theta.Select(
-                (weight, k) =>
-                    Summary.Status == Status.NoSignal
-                    && k != Scale.FixedFeature
-                    && !(Scale.FixesTemperature && Summary.Rank > 0)
-                        ? double.NaN
-                        : weight
-            ),
-        ];
+    public double[] Weights => [.. Report.Theta.Select((weight, k) => HasEstimate(k) ? weight : double.NaN)];
+
+    /// <summary>Null where there are none worth showing, as where NLS leaves them unbounded.</summary>
+    public PerParameter<double>? StandardErrors => HasIntervals ? Report.StandardErrors : null;
+
+    /// <inheritdoc cref="StandardErrors"/>
+    public PerParameter<Interval>? Intervals => HasIntervals ? Report.Intervals : null;
+
+    public bool HasIntervals =>
+        Report.Intervals is not null && !Report.Diagnostics.Contains(Diagnostic.ZeroCountsSmoothed);
 
     /// <summary>For each pair of actions, if there are dynamics.</summary>
     public (double[] Rewards, double[] Q)? Recovered { get; } = Dynamics is null ? null : Recover(Report.Estimator);
@@ -81,6 +83,11 @@ internal sealed record FitResult(Plays Plays, Method Method, ChosenScale Scale, 
     /// <summary>NaN if that player was not seen in that state.</summary>
     public double Observed(Choice choice) =>
         choice.In(Plays.Counts) / (choice.IsRow ? Totals[choice.State].Row : Totals[choice.State].Column);
+
+    private bool HasEstimate(int feature) =>
+        Summary.Status != Status.NoSignal
+        || feature == Scale.FixedFeature
+        || (Scale.FixesTemperature && Summary.Rank > 0);
 
     private static (double[], double[]) Recover(Estimator estimator)
     {

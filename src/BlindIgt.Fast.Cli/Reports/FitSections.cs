@@ -63,7 +63,7 @@ internal static class FitSections
         Math.Abs(value) < 1e12 ? $"{value + 0.0:F3}" : Words.Number(value);
 
     private static Section Estimates(FitResult fit) =>
-        Parameters("Estimates", fit, fit.Report.StandardErrors, fit.Report.Intervals) with
+        Parameters("Estimates", fit, fit.StandardErrors, fit.Intervals) with
         {
             Figure = () => FitCharts.Weights(fit),
         };
@@ -118,13 +118,7 @@ internal static class FitSections
                         )
                 ),
                 Row(TemperatureLabel, tau, errors?.Temperature, range, known),
-                Row(
-                    "lambda (1 / tau)",
-                    1 / tau,
-                    errors?.Temperature / tau / tau,
-                    range is Interval(double lower, double upper) ? new(1 / upper, 1 / lower) : null,
-                    known
-                ),
+                Row("lambda (1 / tau)", 1 / tau, errors?.Temperature / tau / tau, range?.Reciprocal(), known),
             ]
         );
     }

@@ -23,7 +23,7 @@ internal static class HtmlReport
     public static void Write(
         TextWriter page,
         string title,
-        IReadOnlyList<string> warnings,
+        IReadOnlyList<Warning> warnings,
         IEnumerable<Section> sections
     )
     {
@@ -46,7 +46,7 @@ internal static class HtmlReport
         if (warnings.Count > 0)
         {
             page.WriteLine(
-                $"<h2>Warnings</h2>\n<ul class=\"warnings\">{string.Concat(warnings.Select(warning => $"<li>{Escape(warning)}</li>"))}</ul>"
+                $"<h2>Warnings</h2>\n<ul class=\"warnings\">{string.Concat(warnings.Select(warning => $"<li>{Escape(warning.Text)}</li>"))}</ul>"
             );
         }
 

@@ -136,6 +136,7 @@ internal sealed class DecodedText : TextReader
         {
             _warned = true;
             _reading.Warnings.Add(
+                "encoding-guessed",
                 $"{Path} is not UTF-8, so it was read as Windows-1252. If accented labels look wrong, save it as UTF-8."
             );
         }

@@ -6,7 +6,7 @@ internal sealed record Reading(Terminal Terminal, char? DecimalMark = null)
     /// <summary>Characters in a line, or in a record that quotes spread over several lines.</summary>
     public const int MaxLineLength = 1_000_000;
 
-    public List<string> Warnings { get; } = [];
+    public List<Warning> Warnings { get; } = [];
 
     public static FileStream Open(string path)
     {

@@ -200,6 +200,7 @@ internal sealed class Table : IDisposable
         {
             _warnedOfExtraCells = true;
             _reading.Warnings.Add(
+                "extra-cells",
                 $"{Path}: some lines, from line {Line} on, have more cells than the header. The extra cells were taken as part of the unused text at the end."
             );
         }
