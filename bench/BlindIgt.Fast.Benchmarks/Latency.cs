@@ -11,19 +11,37 @@ internal static class Latency
 
     public static void Print()
     {
-        Header("A million steps, 10 x 10, d = 5", "p50", "p99", "p99.9", "Worst", "Bytes allocated", "Collections");
-        var inputs = new FitInputs(10, 5, 3);
+        Header(
+            "A million steps, 10 x 10, d = 5",
+            "p50",
+            "p99",
+            "p99.9",
+            "Worst",
+            "Not ok",
+            "Bytes allocated",
+            "Collections"
+        );
+        var inputs = new FitInputs(10, 5, 1);
         var nls = new NlsEstimator(inputs.Game);
         var mle = new MleEstimator(inputs.Game);
         double[] theta = new double[5];
         Scale scale = Scale.Norm(1);
-        Measure("NLS", inputs, inputs.Samples[1], counts => nls.Fit(counts, scale, theta));
-        Measure("maximum likelihood, `Refit`", inputs, inputs.Samples[2], counts => mle.Refit(counts, scale, theta));
+        Measure("NLS", inputs, 10_000, counts => nls.Fit(counts, scale, theta));
+        Measure("`Refit`", inputs, 10_000, counts => mle.Refit(counts, scale, theta));
+        Measure("`Refit`", inputs, 500, counts => mle.Refit(counts, scale, theta));
+        Measure("`Track`", inputs, 500, counts => mle.Track(counts, scale, theta));
+        Console.WriteLine(
+            $"\nThe target for a window of 500 is a p99.9 within the Eigen peer's mean cold fit of 500 plays: {Show(LikelihoodTable.PeerTime(new(1, 10, 5, 2, 500, 64)))}."
+        );
     }
 
-    private static void Measure(string name, FitInputs inputs, PlayCounts counts, Func<PlayCounts, FitSummary> refit)
+    private static void Measure(string name, FitInputs inputs, double window, Func<PlayCounts, FitSummary> refit)
     {
-        double[] shares = [.. inputs.Totals[..20].Select(total => total / 10_000)];
+        double[] shares = [.. inputs.Totals.Select(total => total / 10_000)];
+        var counts = new PlayCounts(inputs.Game);
+        counts.Merge(inputs.Samples[0]);
+        counts.Decay(window / 10_000);
+        int unsettled = 0;
         long[] ticks = new long[Steps];
         var random = new RandomSource(1);
         void Run(int steps)
@@ -33,14 +51,15 @@ internal static class Latency
                 int row = Draw.Action(ref random, shares.AsSpan(..10));
                 int column = Draw.Action(ref random, shares.AsSpan(10..));
                 long start = Stopwatch.GetTimestamp();
-                counts.Decay(0.9999);
+                counts.Decay(1 - (1 / window));
                 counts.Observe(0, row, column);
-                Require(refit(counts).Status);
+                unsettled += refit(counts).Status == Status.Ok ? 0 : 1;
                 ticks[step] = Stopwatch.GetTimestamp() - start;
             }
         }
 
         Run(WarmUpSteps);
+        unsettled = 0;
         long bytes = GC.GetAllocatedBytesForCurrentThread();
         int collections = GC.CollectionCount(0);
         Run(Steps);
@@ -48,6 +67,15 @@ internal static class Latency
         collections = GC.CollectionCount(0) - collections;
         Array.Sort(ticks);
         string At(double share) => Show(ticks[(int)(share * (Steps - 1))] * 1e9 / Stopwatch.Frequency);
-        Row(name, At(0.5), At(0.99), At(0.999), At(1), $"{bytes}", $"{collections}");
+        Row(
+            $"{name}, a window of {window:N0} plays",
+            At(0.5),
+            At(0.99),
+            At(0.999),
+            At(1),
+            $"{unsettled}",
+            $"{bytes}",
+            $"{collections}"
+        );
     }
 }

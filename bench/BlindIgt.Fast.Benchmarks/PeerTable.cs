@@ -7,9 +7,11 @@ internal static class PeerTable
 {
     private const int Ring = 256;
 
+    public static void PrintHeader() => Header("Work, one thread", "Ours", "Fastest peer", "Ratio", "Target", "");
+
     public static void Print()
     {
-        Header("Work, one thread", "Ours", "Fastest peer", "Ratio", "Target", "");
+        PrintHeader();
         foreach (
             (int actions, int features, int samples) in new[]
             {
@@ -54,11 +56,17 @@ internal static class PeerTable
             leastSpeedUp: Simd.WidthInBits == 512 ? 8 : 4
         );
         InUnits("the same, a game for each fit", Workloads.BatchOfManyGames(10, 5, 64));
+        InUnits(
+            "the same, on each game's first fit",
+            Workloads.FirstFits(new(1, 10, 5, 2, 10_000, 64)),
+            leastSpeedUp: 2
+        );
+        InUnits("NLS fit, 1,000 states of 3 x 3, d = 4", Workloads.ManyStates());
         InUnits("cold QRE, 10 x 10, tau = 2", Workloads.ColdQre(10, 2, Ring), 1.5);
         InUnits("the same, batched", Workloads.ColdQre(10, 2, Ring, batch: true));
         InUnits("cold QRE, 10 x 10, tau = 0.01", Workloads.ColdQre(10, 0.01, Ring), 40);
         InUnits("maximum-likelihood fit, Table 1 setting", Workloads.Likelihood(10, 5, 64), 15);
-        InUnits("the same with 1,000 plays, from several starts", Workloads.Likelihood(10, 5, 64, playsPerAction: 100));
+        InUnits("the same with 1,000 plays", Workloads.Likelihood(10, 5, 64, playsPerAction: 100));
         InUnits("whole sweep trial, Table 1 setting", Workloads.SweepTrials(10, 5, 8192), 5);
 
         foreach (
@@ -74,6 +82,10 @@ internal static class PeerTable
         {
             LeastSquares(rows, columns, count);
         }
+
+        LikelihoodTable.Print();
+        LargeGame(500, 2);
+        LargeGame(1000, 3);
     }
 
     private static void LeastSquares(int rows, int columns, int count)
@@ -103,10 +115,40 @@ internal static class PeerTable
         );
     }
 
-    private static void Race(string name, Work ours, double[] answers, Peer[] peers, double leastSpeedUp)
+    private static void LargeGame(int actions, double leastSpeedUp)
+    {
+        const double Temperature = 0.01;
+        double[] payoffs = Workloads.Normals(actions * actions, 1);
+        double[] answer = new double[2 * actions];
+        var solver = new QreSolver(actions, actions);
+        var ours = new Work(() =>
+            Require(solver.Solve(payoffs, Temperature, answer.AsSpan(..actions), answer.AsSpan(actions..)).Status)
+        );
+
+        // The peer's schedule is tuned to this very game, and only its quickest is raced.
+        Peer[] schedules =
+        [
+            .. ((int[])[3, 5, 10, 100]).SelectMany(growth =>
+                Peer.Make(["qre_dense"], (actions, growth, 0), payoffs, [Temperature], answer.Length).Take(1)
+            ),
+        ];
+        Peer quickest = schedules.MinBy(peer => Once(peer.Run))!;
+        Race(
+            $"cold QRE, {actions:N0} x {actions:N0}, tau = {Temperature}",
+            ours,
+            [quickest],
+            peer => Agree($"the QRE and {peer.Name}", peer.Answers, answer, 1e-7),
+            leastSpeedUp
+        );
+    }
+
+    private static void Race(string name, Work ours, double[] answers, Peer[] peers, double leastSpeedUp) =>
+        Race(name, ours, peers, peer => Agree($"{name} and {peer.Name}", peer.Answers, answers), leastSpeedUp);
+
+    public static void Race(string name, Work ours, Peer[] peers, Action<Peer> checkAnswers, double leastSpeedUp)
     {
         double[] times = Best([ours, .. peers.Select(peer => new Work(peer.Run, ours.Items))]);
-        Array.ForEach(peers, peer => Agree($"{name} and {peer.Name}", peer.Answers, answers));
+        Array.ForEach(peers, checkAnswers);
         (Peer fastest, double time) = peers.Zip(times[1..]).MinBy(entry => entry.Second);
         Row(
             name,

@@ -8,6 +8,8 @@ var suites = new Dictionary<string, Action>
     ["peers"] = PeerTable.Print,
     ["limits"] = HardwareLimits.Print,
     ["markov"] = MarkovScaling.Print,
+    ["likelihood"] = LikelihoodTable.PrintAlone,
+    ["reports"] = FitScaling.Print,
     ["throughput"] = Throughput.Print,
     ["latency"] = Latency.Print,
     ["managed"] = () =>

@@ -3,7 +3,11 @@ using System.Diagnostics;
 namespace BlindIgt.Fast.Benchmarks;
 
 /// <summary>One pass over a ring of inputs, and how many pieces of work that is.</summary>
-internal sealed record Work(Action Pass, int Items = 1);
+internal sealed record Work(Action Pass, int Items = 1)
+{
+    /// <summary>Runs untimed before each pass, for work that can be done only once on its inputs.</summary>
+    public Action? Renew { get; init; }
+}
 
 internal static class Timing
 {
@@ -23,6 +27,14 @@ internal static class Timing
             .. Enumerable.Range(0, Rounds).Select(_ => works.Select(work => Round(work, RoundSeconds)).ToArray()),
         ];
         return [.. works.Select((_, i) => rounds.Min(round => round[i]))];
+    }
+
+    /// <summary>Nanoseconds for a single run.</summary>
+    public static double Once(Action action)
+    {
+        long start = Stopwatch.GetTimestamp();
+        action();
+        return Stopwatch.GetElapsedTime(start).TotalNanoseconds;
     }
 
     public static string Show(double nanoseconds)
@@ -79,6 +91,12 @@ internal static class Timing
 
     private static double Round(Work work, double seconds)
     {
+        if (work.Renew is not null)
+        {
+            work.Renew();
+            return Once(work.Pass) / work.Items;
+        }
+
         // The first pass brings the data back into the caches.
         work.Pass();
         long start = Stopwatch.GetTimestamp();

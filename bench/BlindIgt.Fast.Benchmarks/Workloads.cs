@@ -24,6 +24,33 @@ internal static class Workloads
         );
     }
 
+    /// <summary>Batched NLS on games that were just built, so that nothing is known about them yet.</summary>
+    public static Work FirstFits(GameSet set)
+    {
+        FeatureGame[] games = set.Games;
+        var estimator = new NlsBatchEstimator(games[0]);
+        double[] thetas = new double[games.Length * games[0].FeatureCount];
+        var fits = new FitSummary[games.Length];
+        void Pass() => estimator.Fit(games, set.Samples, Scale.Norm(1), thetas, fits);
+        Pass();
+        Timing.Agree(
+            "the first fits",
+            [
+                .. games
+                    .Zip(set.Samples)
+                    .SelectMany(pair => new NlsEstimator(pair.First).Fit(pair.Second, Scale.Norm(1)).Theta),
+            ],
+            thetas
+        );
+        return new(Pass, games.Length) { Renew = () => games = set.NewGames() };
+    }
+
+    public static Work ManyStates()
+    {
+        var set = new GameSet(1000, 3, 4, 1, 1000, 1);
+        return set.Fits([new NlsEstimator(set.Games[0])]);
+    }
+
     public static Work ColdQre(int actions, double temperature, int count, bool batch = false)
     {
         int cells = actions * actions;

@@ -4,14 +4,17 @@ using FsCheck.Xunit;
 
 namespace BlindIgt.Fast.Tests;
 
-/// <summary>A property that draws the same cases on every run.</summary>
+/// <summary>
+/// A property that draws the same cases on every run. For a longer run by hand, BLINDIGT_SEED picks other cases and
+/// BLINDIGT_CASES says how many.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method)]
 public sealed class SeededAttribute : PropertyAttribute
 {
     public SeededAttribute(int cases = 100)
     {
-        MaxTest = cases;
-        Replay = "(1,3)";
+        MaxTest = int.TryParse(Environment.GetEnvironmentVariable("BLINDIGT_CASES"), out int wanted) ? wanted : cases;
+        Replay = $"({Environment.GetEnvironmentVariable("BLINDIGT_SEED") ?? "1"},3)";
         QuietOnSuccess = true;
         Arbitrary = [typeof(Dice)];
     }

@@ -25,7 +25,7 @@ internal static unsafe class LogitIteration
     /// Starts from the column player's logits in <paramref name="logs"/>. On success it leaves the equilibrium and its
     /// responses; on failure, junk.
     /// </summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     public static bool TrySolve<V>(
         StageGame game,
         double* logs,
@@ -33,8 +33,24 @@ internal static unsafe class LogitIteration
         double* residuals,
         ref int budget
     )
+        where V : unmanaged, IVec<V> =>
+        game.HasLongRows
+            ? Iterate<V, LongRows>(game, logs, probabilities, residuals, ref budget)
+            : Iterate<V, ShortRows>(game, logs, probabilities, residuals, ref budget);
+
+    // Long rows are multiplied by TensorPrimitives, and short ones in registers.
+    [MethodImpl(AggressiveOptimization)]
+    private static bool Iterate<V, TRows>(
+        StageGame game,
+        double* logs,
+        double* probabilities,
+        double* residuals,
+        ref int budget
+    )
         where V : unmanaged, IVec<V>
+        where TRows : struct
     {
+        bool byDots = typeof(TRows) == typeof(LongRows);
         nint m = game.RowCount;
         nint n = game.ColumnCount;
         nint paddedRows = game.PaddedRows;
@@ -69,9 +85,15 @@ internal static unsafe class LogitIteration
             V inverse = 1 / V.Sum(columnSum);
             var sums = default(ResidualSums<V>);
             rowSum = default;
+            if (byDots)
+            {
+                game.GainsByDots(player: 0, weights, responses);
+            }
+
             for (nint a = 0; a < paddedRows; a += V.Count)
             {
-                V logit = V.MulAdd(Rows.Mix<V>(weights, n, rowGains + a, paddedRows), inverse, V.Load(bias + a));
+                V gain = byDots ? V.Load(responses + a) : Rows.Mix<V>(weights, n, rowGains + a, paddedRows);
+                V logit = V.MulAdd(gain, inverse, V.Load(bias + a));
                 V weight = VecMath.Exp(logit);
                 logit.Store(responses + a);
                 weight.Store(probabilities + a);
@@ -80,13 +102,17 @@ internal static unsafe class LogitIteration
 
             inverse = 1 / V.Sum(rowSum);
             columnSum = default;
+            if (byDots)
+            {
+                game.GainsByDots(player: 1, probabilities, responses + paddedRows);
+            }
+
             for (nint b = 0; b < paddedColumns; b += V.Count)
             {
-                V response = V.MulAdd(
-                    Rows.Mix<V>(probabilities, m, columnGains + b, paddedColumns),
-                    inverse,
-                    V.Load(bias + paddedRows + b)
-                );
+                V gain = byDots
+                    ? V.Load(responses + paddedRows + b)
+                    : Rows.Mix<V>(probabilities, m, columnGains + b, paddedColumns);
+                V response = V.MulAdd(gain, inverse, V.Load(bias + paddedRows + b));
                 V residual = response - V.Load(logits + b);
                 V logit = V.MulAdd(residual, share, V.Load(logits + b));
                 V weight = VecMath.Exp(logit);
@@ -138,6 +164,11 @@ internal static unsafe class LogitIteration
             (V.Load(weights + i) * inverse).Store(weights + i);
         }
     }
+
+    // The iteration is compiled once for each, so that short rows pay nothing for the choice.
+    private readonly struct LongRows;
+
+    private readonly struct ShortRows;
 }
 
 /// <summary>The sums over a round's residuals from which one game, or one in each lane, judges its progress and its next share.</summary>

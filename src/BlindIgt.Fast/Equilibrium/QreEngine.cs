@@ -17,14 +17,31 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     private const double ErrorOnPath = 2;
     private const double ErrorAtEnd = 1e-12;
 
+    private const double LeastErrorOnPath = 1e-4;
+    private const double Tightening = 100;
+
+    // The last step may move no log-probability by more than this share of its size.
+    private const double LastRelativeMove = 1e-5;
+
+    // Each stage raises lambda by a share within these. A failure within twice the least has lost the path.
+    private const double LeastGrowth = 0.01;
     private const double MostGrowth = 16;
+
+    // Makes a fall cost next to nothing for an action that does not matter.
+    private const double FreeFall = 1e6;
     private const int LargeStepsPerStage = 12;
     private const int StepsPerStage = 48;
 
     private readonly Block _step = arena.Take(shape.MostSlots);
     private readonly Block _tangent = arena.Take(shape.MostSlots);
     private readonly Block _anchor = arena.Take(shape.MostSlots);
+    private readonly ConjugateSteps? _conjugate = shape.States.Any(state =>
+        ConjugateSteps.Suits(state.Rows, state.Columns)
+    )
+        ? new(arena, shape)
+        : null;
     private int _budget;
+    private bool _isMatrixFree;
 
     public StageGame Game { get; } = new(arena, shape);
 
@@ -54,12 +71,18 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
 
         Rows.Copy<V>(warm ? _anchor : Game.Bias, logs, Game.SlotCount);
         Game.Normalise<V>(logs, probabilities);
+        _isMatrixFree = ConjugateSteps.Suits(Game.RowCount, Game.ColumnCount);
         bool converged = warm && Game.Range <= StageGame.MostRange && Correct<V>(logs, probabilities, 1, ErrorAtEnd);
 
         // A path is lost only by cutting a corner, so each new try keeps closer to it.
-        for (double error = ErrorOnPath; !converged && Game.Range <= StageGame.MostRange && error > 1e-4; error /= 100)
+        for (
+            double error = ErrorOnPath;
+            !converged && Game.Range <= StageGame.MostRange && error > LeastErrorOnPath;
+            error /= Tightening
+        )
         {
             converged = FollowPath<V>(logs, probabilities, error);
+            _isMatrixFree = false;
         }
 
         Game.Respond<V>(probabilities, 1);
@@ -83,7 +106,7 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
             Game.Normalise<V>(logs, probabilities);
             if (!Correct<V>(logs, probabilities, lambda, lambda == 1 ? ErrorAtEnd : error))
             {
-                if (lambda < reached * 1.02)
+                if (lambda < reached * (1 + (2 * LeastGrowth)))
                 {
                     return false;
                 }
@@ -99,9 +122,9 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
 
             Rows.Copy<V>(logs, _anchor, slots);
             Subtract<V>(logs, Game.Bias, _tangent);
-            Jacobian.Solve<Vec64>(_tangent, 1);
+            FindTangent<V>(probabilities, lambda);
             reached = lambda;
-            lambda = Math.Min(1, lambda * (1 + Math.Max(0.01, Reach<V>(logs, _tangent, MostGrowth, lambda))));
+            lambda = Math.Min(1, lambda * (1 + Math.Max(LeastGrowth, Reach<V>(logs, _tangent, MostGrowth, lambda))));
         }
 
         return false;
@@ -115,9 +138,13 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
         for (int large = 0, steps = 0; large < LargeStepsPerStage && steps < StepsPerStage && --_budget >= 0; steps++)
         {
             Game.Respond<V>(probabilities, lambda);
-            Jacobian.Factor<V>(Game, probabilities, lambda);
             Subtract<V>(Game.Responses, logs, _step);
-            Jacobian.Solve<Vec64>(_step, 1);
+            if (!_isMatrixFree || !TryMatrixFree(probabilities, lambda, _step))
+            {
+                Jacobian.Factor<V>(Game, probabilities, lambda);
+                Jacobian.Solve<Vec64>(_step, 1);
+            }
+
             V relative = default;
             V bends = default;
             for (nint i = 0; i < Game.SlotCount; i += V.Count)
@@ -139,7 +166,11 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
             bool small = share == 1 && bend <= SmallBend;
 
             // The bend does not see actions that are hardly played, and their log-probabilities are part of the answer.
-            if (small && bend * (1 + (lambda * Game.Range)) <= error && (lambda < 1 || V.Largest(relative) <= 1e-5))
+            if (
+                small
+                && bend * (1 + (lambda * Game.Range)) <= error
+                && (lambda < 1 || V.Largest(relative) <= LastRelativeMove)
+            )
             {
                 return true;
             }
@@ -148,6 +179,31 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
         }
 
         return false;
+    }
+
+    // A dense factor from the last Newton step serves for the tangent too.
+    private void FindTangent<V>(double* probabilities, double lambda)
+        where V : unmanaged, IVec<V>
+    {
+        if (_isMatrixFree)
+        {
+            if (TryMatrixFree(probabilities, lambda, _tangent))
+            {
+                return;
+            }
+
+            Game.Respond<V>(probabilities, lambda);
+            Jacobian.Factor<V>(Game, probabilities, lambda);
+        }
+
+        Jacobian.Solve<Vec64>(_tangent, 1);
+    }
+
+    // The systems only get harder as the temperature falls, so after one failure the rest are factored.
+    private bool TryMatrixFree(double* probabilities, double lambda, Span<double> pushes)
+    {
+        _isMatrixFree = _conjugate!.TrySolve(Game, new(probabilities, (int)Game.SlotCount), lambda, pushes);
+        return _isMatrixFree;
     }
 
     // How far along a direction the logits can go before the linear model stops holding. An action matters once its
@@ -163,7 +219,7 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
         {
             V move = V.Load(direction + i);
             V below = V.Max(threshold - V.Load(logs + i), default);
-            steepest = V.Max(steepest, V.Max(move / (below + 2.0), move / V.MulAdd(below, -1e6, -3.0)));
+            steepest = V.Max(steepest, V.Max(move / (below + 2.0), move / V.MulAdd(below, -FreeFall, -3.0)));
         }
 
         return Math.Min(most, 1 / V.Largest(steepest));

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace BlindIgt.Fast;
 
 /// <summary>
@@ -8,6 +10,12 @@ internal sealed unsafe class StageGame
 {
     /// <summary>Past this range / tau a logit has no correct digit after the point, and the solver does not try.</summary>
     public const double MostRange = 1e14;
+
+    /// <summary>From this many actions of the other player, an action's gain is best taken as one TensorPrimitives dot product.</summary>
+    public const int LongRow = 96;
+
+    // Below this excess of a response over a logit, the gap's cubic term is lost in the exact formula's rounding.
+    private const double NearEquilibrium = 1e-5;
 
     public StageGame(Arena arena, GameShape shape)
     {
@@ -28,6 +36,8 @@ internal sealed unsafe class StageGame
     public nint PaddedRows { get; private set; }
     public nint PaddedColumns { get; private set; }
     public nint SlotCount => PaddedRows + PaddedColumns;
+
+    public bool HasLongRows => RowCount >= LongRow && ColumnCount >= LongRow;
 
     /// <summary>Q', a padded row for each of the column player's actions.</summary>
     public Block RowGains { get; }
@@ -108,6 +118,25 @@ internal sealed unsafe class StageGame
         }
     }
 
+    /// <summary>The column player's gains against one action of the row player.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public ReadOnlySpan<double> GainsAgainstRow(int row) =>
+        ColumnGains.Slice(row * (int)PaddedColumns, (int)ColumnCount);
+
+    /// <summary>Writes each of a player's actions' gains against the other's weights, by long dot products. The padding gets 0.</summary>
+    public void GainsByDots(int player, double* otherWeights, double* gains)
+    {
+        // A player's gains lie action by action in the other's table, negated.
+        Block table = player == 0 ? ColumnGains : RowGains;
+        int own = (int)(player == 0 ? RowCount : ColumnCount);
+        var weights = new ReadOnlySpan<double>(otherWeights, (int)(player == 0 ? ColumnCount : RowCount));
+        for (int i = 0; i < Simd.Pad(own); i++)
+        {
+            gains[i] =
+                i < own ? -TensorPrimitives.Dot(table.Slice(i * Simd.Pad(weights.Length), weights.Length), weights) : 0;
+        }
+    }
+
     /// <summary>Fills <see cref="Responses"/> for the game scaled by <paramref name="lambda"/>.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void Respond<V>(double* probabilities, double lambda)
@@ -115,24 +144,22 @@ internal sealed unsafe class StageGame
     {
         nint paddedRows = PaddedRows;
         nint paddedColumns = PaddedColumns;
+        if (HasLongRows)
+        {
+            RespondByDots(probabilities, lambda);
+            return;
+        }
+
         for (nint a = 0; a < paddedRows; a += V.Count)
         {
-            V.MulAdd(
-                    Rows.Mix<V>(probabilities + paddedRows, ColumnCount, RowGains + a, paddedRows),
-                    lambda,
-                    V.Load(Bias + a)
-                )
-                .Store(Responses + a);
+            V gain = Rows.Mix<V>(probabilities + paddedRows, ColumnCount, RowGains + a, paddedRows);
+            V.MulAdd(gain, lambda, V.Load(Bias + a)).Store(Responses + a);
         }
 
         for (nint b = paddedRows; b < paddedRows + paddedColumns; b += V.Count)
         {
-            V.MulAdd(
-                    Rows.Mix<V>(probabilities, RowCount, ColumnGains + b - paddedRows, paddedColumns),
-                    lambda,
-                    V.Load(Bias + b)
-                )
-                .Store(Responses + b);
+            V gain = Rows.Mix<V>(probabilities, RowCount, ColumnGains + (b - paddedRows), paddedColumns);
+            V.MulAdd(gain, lambda, V.Load(Bias + b)).Store(Responses + b);
         }
     }
 
@@ -192,7 +219,7 @@ internal sealed unsafe class StageGame
         }
 
         // Near the equilibrium the exact formula is all cancellation, and its leading term is the more accurate.
-        if (V.Largest(largest) < 1e-5)
+        if (V.Largest(largest) < NearEquilibrium)
         {
             return 0.5 * V.Sum(variance);
         }
@@ -204,5 +231,13 @@ internal sealed unsafe class StageGame
         }
 
         return Math.Max(0, Math.Log(V.Sum(total)) + V.Largest(top - mean));
+    }
+
+    private void RespondByDots(double* probabilities, double lambda)
+    {
+        GainsByDots(player: 0, probabilities + PaddedRows, Responses);
+        GainsByDots(player: 1, probabilities, Responses + PaddedRows);
+        Span<double> responses = Responses.Slice(0, (int)SlotCount);
+        TensorPrimitives.MultiplyAdd(responses, lambda, Bias.Slice(0, responses.Length), responses);
     }
 }

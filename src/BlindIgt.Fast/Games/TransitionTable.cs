@@ -236,10 +236,12 @@ internal sealed class TransitionTable
             double added = smoothing is Smoothing.SeenSuccessors or Smoothing.AllStates || total == 0 ? 1 : 0;
             total += added * outcomes;
             Smoothed[pair] = total > 0 ? added / total : 0;
-            Ending[pair] =
-                total == 0 ? 1
-                : ends ? Smoothed[pair]
-                : 0;
+            Ending[pair] = ends ? Smoothed[pair] : 0;
+            if (total == 0)
+            {
+                Ending[pair] = 1;
+            }
+
             for (int k = first; k < i; k++)
             {
                 int next = MoveKey.NextState(keys[k]);

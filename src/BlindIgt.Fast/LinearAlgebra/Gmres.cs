@@ -50,7 +50,11 @@ internal sealed unsafe class Gmres
         for (int cycle = 0; cycle < MaxCycles; cycle++)
         {
             V length = V.Sqrt(Dot(residual, residual));
-            V allowed = V.MulAdd(goal + V.Sqrt(Dot(x, x)), 8 * VecMath.Epsilon, V.MulAdd(goal, reduction, 1e-300));
+            V allowed = V.MulAdd(
+                goal + V.Sqrt(Dot(x, x)),
+                8 * VecMath.Epsilon,
+                V.MulAdd(goal, reduction, VecMath.Tiny)
+            );
             if (!double.IsFinite(V.Sum(length + allowed)))
             {
                 return false;

@@ -6,6 +6,9 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
 {
+    // A column this small is nothing beside columns of size 1, and dividing by it could overflow.
+    private const double NegligibleSquare = 1e-200;
+
     private readonly Block _unit = arena.Take(columns * (columns + 1) * Simd.Lanes), _dots = arena.Take((columns + 1 + IBand.Most) * Simd.Lanes);
     private readonly Block _growth = arena.Take(columns * Simd.Lanes);
 
@@ -26,7 +29,7 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
         for (nint k = 0; k < d; k++)
         {
             V* unit = _unit.As<V>() + (k * (d + 1));
-            V inverse = 1.0 / V.Max(dots[k], 1e-200);
+            V inverse = 1.0 / V.Max(dots[k], NegligibleSquare);
             least = V.Min(least, dots[k]);
             projection = V.MulAdd(dots[d] * inverse, dots[d], projection);
             for (nint j = k + 1; j <= d; j++)
@@ -107,7 +110,7 @@ internal sealed unsafe class LaneQr(Arena arena, int rows, int columns)
             product = V.MulAdd(V.MulSub(sideMultiplier, row[0], row[2]), last, product);
         }
 
-        ((_dots.As<V>())[k + 1], (_dots.As<V>())[k + 2]) = (square, product);
+        (_dots.As<V>()[k + 1], _dots.As<V>()[k + 2]) = (square, product);
     }
 
     // Reflects a band of columns from j on, and takes their dot products with the next pivot column, which is reflected first.

@@ -15,6 +15,9 @@ internal sealed unsafe class SparseMatrix(int size)
     // Short of 1, so that a pivot stays clear of 0 when nothing is discounted.
     private const double RowSumShare = 0.99;
 
+    // A state that all but never leaves would otherwise have a pivot of 0.
+    private const double LeastPivot = 1e-14;
+
     // Entries lie in the order in which the solves read them, so that both stream: L from its first row, then U from its last.
     // Row i of L runs from _lower[i] to _lower[i + 1], and of U from _upper[i + 1] to _upper[i].
     private readonly int[] _lower = new int[size + 1];
@@ -107,17 +110,17 @@ internal sealed unsafe class SparseMatrix(int size)
                         weights[_mirrors[m].Lower] * weights[_mirrors[m].Upper] / _pivots[columns[_mirrors[m].Lower]];
                 }
 
-                fill = _keepsRowSums
-                    ? double.Lerp(
-                        fill,
-                        Vec64.Sum(Gather(weights, columns, _lower[i], _lower[i + 1], (Vec64*)passedOn)),
-                        RowSumShare
-                    )
-                    : fill;
-                _pivots[i] = Math.Max(_diagonal[i] - fill, 1e-14);
-                passedOn[i] = _keepsRowSums
-                    ? TensorPrimitives.Sum<double>(_weights.AsSpan(_upper[i + 1].._upper[i])) / _pivots[i]
-                    : 0;
+                if (_keepsRowSums)
+                {
+                    double dropped = Vec64.Sum(Gather(weights, columns, _lower[i], _lower[i + 1], (Vec64*)passedOn));
+                    fill = double.Lerp(fill, dropped, RowSumShare);
+                }
+
+                _pivots[i] = Math.Max(_diagonal[i] - fill, LeastPivot);
+                if (_keepsRowSums)
+                {
+                    passedOn[i] = TensorPrimitives.Sum<double>(_weights.AsSpan(_upper[i + 1].._upper[i])) / _pivots[i];
+                }
             }
         }
     }

@@ -3,14 +3,25 @@ namespace BlindIgt.Fast;
 /// <summary>Exact binomial draws in time that does not grow with the number of trials.</summary>
 internal static class BinomialSampler
 {
+    // Below this mean the rejection method does not hold.
+    private const double LeastMeanForRejection = 10;
+
+    // Past a mass this small, what is left of the uniform number is rounding, and it is drawn again.
+    private const double NegligibleMass = 1e-20;
+
     [MethodImpl(AggressiveOptimization)]
     public static double Draw(ref RandomSource random, double trials, double probability)
     {
         double p = Math.Min(probability, 1 - probability);
-        double successes =
-            !(p > 0) || trials == 0 ? 0
-            : trials * p < 10 ? ByInversion(ref random, trials, p)
-            : ByRejection(ref random, trials, p);
+        double successes = 0;
+        if (p > 0 && trials > 0)
+        {
+            successes =
+                trials * p < LeastMeanForRejection
+                    ? ByInversion(ref random, trials, p)
+                    : ByRejection(ref random, trials, p);
+        }
+
         return probability > 0.5 ? trials - successes : successes;
     }
 
@@ -22,7 +33,7 @@ internal static class BinomialSampler
         {
             double left = random.Uniform();
             double mass = none;
-            for (double k = 0; k <= n && mass > 1e-20; mass *= odds * (n - k) / ++k)
+            for (double k = 0; k <= n && mass > NegligibleMass; mass *= odds * (n - k) / ++k)
             {
                 if ((left -= mass) < 0)
                 {

@@ -29,7 +29,7 @@ public static class Draw
         {
             total += share = Math.Max(
                 concentration == 1 ? Exponential(ref random) : Gamma(ref random, concentration),
-                1e-300
+                VecMath.Tiny
             );
         }
 

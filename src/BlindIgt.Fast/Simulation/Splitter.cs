@@ -54,24 +54,47 @@ internal readonly struct Outcomes(TransitionTable table, int state, int pair)
 {
     private readonly int _entries = table.EntryStart[pair + 1] - table.EntryStart[pair];
 
-    public int Count { get; } =
-        table.EntryStart[pair + 1]
-        - table.EntryStart[pair]
-        + 1
-        + (
-            table.Smoothed[pair] == 0 ? 0
-            : table.SmoothsAllStates ? table.Shape.States.Length
-            : table.SuccessorStart[state + 1] - table.SuccessorStart[state]
-        );
+    public int Count => _entries + SmoothedCount + 1;
 
-    public (int NextState, double Chance) this[int i] =>
-        i < _entries
-            ? (table.EntryState[table.EntryStart[pair] + i], table.EntryProbability[table.EntryStart[pair] + i])
-        : i == Count - 1 ? (Transition.End, table.Ending[pair])
-        : (
-            table.SmoothsAllStates ? i - _entries : table.Successors[table.SuccessorStart[state] + i - _entries],
-            table.Smoothed[pair]
-        );
+    private int SmoothedCount
+    {
+        get
+        {
+            if (table.Smoothed[pair] == 0)
+            {
+                return 0;
+            }
+
+            return table.SmoothsAllStates
+                ? table.Shape.States.Length
+                : table.SuccessorStart[state + 1] - table.SuccessorStart[state];
+        }
+    }
+
+    public (int NextState, double Chance) this[int i]
+    {
+        get
+        {
+            if (i < _entries)
+            {
+                return (
+                    table.EntryState[table.EntryStart[pair] + i],
+                    table.EntryProbability[table.EntryStart[pair] + i]
+                );
+            }
+
+            if (i == Count - 1)
+            {
+                return (Transition.End, table.Ending[pair]);
+            }
+
+            int position = i - _entries;
+            return (
+                table.SmoothsAllStates ? position : table.Successors[table.SuccessorStart[state] + position],
+                table.Smoothed[pair]
+            );
+        }
+    }
 
     /// <summary>How many have a chance above 0.</summary>
     public int Possible() => table.Ending[pair] > 0 ? Count : Count - 1;

@@ -53,12 +53,7 @@ public sealed class Sweep
         {
             first ??= shard.Plan with { Shard = 0 };
             whole ??= new Sweep(first with { ShardCount = 1 });
-            string? fault =
-                shard.Plan with { Shard = 0 } != first ? "is from another plan"
-                : !seen.Add(shard.Plan.Shard) ? "is repeated"
-                : !shard.IsFinished ? "is unfinished"
-                : null;
-            if (fault is not null)
+            if (Fault(shard, first, seen) is string fault)
             {
                 throw new ArgumentException($"Shard {shard.Plan.Shard} {fault}.", nameof(shards));
             }
@@ -131,6 +126,21 @@ public sealed class Sweep
             BlocksDone = Math.Min(_nextBlock, Plan.Blocks);
             onPause?.Invoke();
         }
+    }
+
+    private static string? Fault(Sweep shard, SweepPlan first, HashSet<int> seen)
+    {
+        if (shard.Plan with { Shard = 0 } != first)
+        {
+            return "is from another plan";
+        }
+
+        if (!seen.Add(shard.Plan.Shard))
+        {
+            return "is repeated";
+        }
+
+        return shard.IsFinished ? null : "is unfinished";
     }
 
     private void Add(int start, SeriesTotals[] parts)

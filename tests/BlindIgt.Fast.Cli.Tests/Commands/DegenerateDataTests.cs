@@ -22,4 +22,23 @@ public class DegenerateDataTests : ToolTest
         string page = File.Exists(At("report.html")) ? File.ReadAllText(At("report.html")) : "";
         Assert.True(outcome.Exit == (outcome.Out.Contains("not-converged") ? 3 : 0) && !(outcome.Out + page).Contains("NaN") && !page.Contains("exception"), $"{flags}\n{game}\n{log}\n{outcome.Error}");
     }
+
+    [Fact]
+    public void WholeNumbersAreCountsUnlessTheyAreSaidToBeShares()
+    {
+        string[] fit = Fit(Pennies, "row,col,count\nU,R,1\n");
+        Assert.NotNull(Json(fit)["intervals"]);
+        JsonNode shares = Json([.. fit, "--shares"]);
+        Assert.Null(shares["intervals"]);
+        Assert.Contains("unknown-sample-size", shares["diagnostics"].AsArray().Select(code => (string)code));
+        Assert.Equal(shares["warnings"].AsArray().Count, shares["diagnostics"].AsArray().Count);
+    }
+
+    [Fact]
+    public void TheCovarianceHoldsTheSquaredStandardErrors()
+    {
+        JsonNode fit = Json(SeltenChmura);
+        Assert.Equal(["money", "win", "temperature"], fit["covariance"]["parameters"].AsArray().Select(name => (string)name));
+        Near.Relative(Math.Pow((double)fit["standardErrors"]["temperature"], 2), (double)fit["covariance"]["matrix"][2][2], 1e-12);
+    }
 }

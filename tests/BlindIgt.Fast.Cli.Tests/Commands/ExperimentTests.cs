@@ -24,11 +24,21 @@ public class ExperimentTests : ToolTest
     [Fact]
     public void AQuickCalibrationIsInRange()
     {
-        JsonNode result = Json("calibrate", "--games", "300");
+        JsonNode result = Json("calibrate", "--games", "300", "--only", "paper");
         Assert.InRange((double)result["accuracy"]["thetaErrorAt2"]["mle"], 0, 0.110 + 0.008);
         Assert.InRange((double)result["accuracy"]["thetaErrorAt0.05"]["mle"], 0, 0.012);
         Near.Equal(1, (double)result["accuracy"]["rmseOverBound"]["mle"], 0.075);
         Assert.All(result["coverage"].AsObject().Where(entry => entry.Key != "waldTauAt500").SelectMany(entry => Numbers(entry.Value)), share => Near.Equal(0.95, share, 0.038));
         Assert.All(result["sets"].AsObject(), entry => Assert.InRange((double)entry.Value["calibrated"], entry.Key == "excludesOpposite" ? 0.99 : 0.95 - 0.038, 1));
+    }
+
+    // Each figure is from few games, so they are pooled, and the bounds add three standard errors.
+    [Fact]
+    public void AQuickCalibrationOfRealShapesIsInRange()
+    {
+        JsonNode[] shapes = [.. Json("calibrate", "--games", "16", "--only", "shapes")["shapes"].AsObject().Select(entry => entry.Value)];
+        Assert.Equal(77, shapes.Length);
+        Assert.InRange(shapes.Average(shape => (double?)shape["tau"]).Value, 0.93, 1);
+        Assert.InRange(shapes.Average(shape => (double)shape["rejected"]), 0.005, 0.07);
     }
 }

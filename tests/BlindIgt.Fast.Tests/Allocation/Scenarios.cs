@@ -20,6 +20,9 @@ internal static class Scenarios
         }
 
         yield return ("Mle at the limit", Status.NashLimit, () => Fit(Method.Mle, Published.PalaciosHuerta(), FirstWeightOne));
+        yield return ("Mle past an outlier", Status.Ok, () => Fit(Method.Mle, Published.Matrix([10, 0, 9, 10, -1e9, -1e9], [309, 4491, 0], [3424, 1376]), FirstWeightOne));
+        yield return ("Mle batch and track", Status.Ok, BatchAndTrack);
+        yield return ("solve large", Status.Ok, SolveLarge);
         yield return ("Mle capped", Status.NotConverged, RefitCapped);
         yield return ("solve mild", Status.Ok, () => Solve(2, 2000));
         yield return ("solve sharp", Status.Ok, () => Solve(1e-4, 2000));
@@ -91,6 +94,25 @@ internal static class Scenarios
     {
         (var solver, double[] payoffs, double[] row, double[] column) = (new QreSolver(10, 10) { MaxIterations = cap }, new Dice(1).Normals(100), new double[10], new double[10]);
         return () => solver.Solve(payoffs, tau, row, column).Status;
+    }
+
+    private static Func<Status> SolveLarge()
+    {
+        (var solver, double[] payoffs, double[] row, double[] column) = (new QreSolver(130, 130), new Dice(1).Normals(130 * 130), new double[130], new double[130]);
+        return () => solver.Solve(payoffs, 0.05, row, column).Status;
+    }
+
+    private static Func<Status> BatchAndTrack()
+    {
+        (FeatureGame game, PlayCounts counts) = Published.SeltenChmura(withWin: true);
+        (var batch, var mle, Scale scale, double[] thetas, var fits) = (new MleBatchEstimator(game), new MleEstimator(game), Unit, new double[4], new FitSummary[2]);
+        (FeatureGame[] games, PlayCounts[] samples) = ([game, Published.SeltenChmura(true).Game], [counts, counts]);
+        return () =>
+        {
+            batch.Fit(samples, scale, thetas, fits);
+            batch.Fit(games, samples, scale, thetas, fits);
+            return mle.Track(counts, scale, thetas.AsSpan(0, 2), passes: 20).Status;
+        };
     }
 
     private static Func<Status> SolveMarkov()

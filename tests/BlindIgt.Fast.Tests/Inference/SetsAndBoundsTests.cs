@@ -58,6 +58,17 @@ public class SetsAndBoundsTests
         Near.Relative(NaiveEstimates.System(plain, exact).X.Svd().S.Minimum(), small.SmallestSingularValue, 1e-7);
         Near.Relative(plain.Features.Chunk(2).Max(f => double.Hypot(f[0], f[1])), small.FeatureBound, 1e-12);
         Near.Relative(exact.All.Min(), small.LeastProbability, 1e-9);
+
+        // The paper's formulas, written out again: a bound that is too large would hold as well.
+        (double m, double n, double sigma) = (plain.Rows[0], plain.Columns[0], small.SmallestSingularValue);
+        double Error(double actions) => Math.Sqrt(2 * Math.Log(2 * Math.Pow(2, actions) / 0.05) / 1e4);
+        (double epsilon, double cX, double cY) = (Error(m) + Error(n), 2 * small.FeatureBound * Math.Sqrt(m + n), Math.Sqrt(8 * (m + n)) / exact.All.Min());
+        double cLs = 2 * ((cX / 1.5) + cY) / sigma;
+        double worst = new[] { 2 * Error(Math.Max(m, n)) / exact.All.Min(), 2 * cX * epsilon / sigma, 2 * cLs * epsilon * 1.5 }.Max();
+        Assert.All(
+            new[] { epsilon, cX, cY, cLs, 4 * 1.5 * cLs * epsilon, 2 * 1.5 * 1.5 * cLs * epsilon, 1e4 * worst * worst }
+                .Zip([small.PolicyError, small.CX, small.CY, small.CLeastSquares, small.ThetaError, small.TemperatureError, small.PlaysNeeded]),
+            pair => Near.Relative(pair.First, pair.Second, 1e-6));
         Assert.False(small.Applies || new FiniteSampleBounds(game, truth, 1.5, 0.99 * small.PlaysNeeded).Applies);
 
         var large = new FiniteSampleBounds(game, truth, 1.5, 1.01 * small.PlaysNeeded);

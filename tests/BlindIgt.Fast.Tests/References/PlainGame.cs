@@ -51,6 +51,10 @@ public sealed record PlainPlay(Vec[] Rows, Vec[] Columns)
         [.. Enumerable.Range(0, game.States).Select(s => Vec.Build.Dense(policies.Row(s).ToArray()))],
         [.. Enumerable.Range(0, game.States).Select(s => Vec.Build.Dense(policies.Column(s).ToArray()))]);
 
+    public static PlainPlay Of(PlainGame game, PlayCounts counts) => new(
+        [.. game.Rows.Select((m, s) => Vec.Build.Dense(m, a => counts.Row(s, a)))],
+        [.. game.Columns.Select((n, s) => Vec.Build.Dense(n, b => counts.Column(s, b)))]);
+
     public IEnumerable<double> All => Rows.Concat(Columns).SelectMany(values => values);
 
     public PlainPlay Map(Func<Vec, Vec> map) => new([.. Rows.Select(map)], [.. Columns.Select(map)]);

@@ -21,33 +21,18 @@ internal sealed class AccuracyTrial(double temperature) : MatrixTrial(actions: 1
 }
 
 /// <summary>For each method: whether tau's interval covers, the share of the free weights' that do, and whether a plain Wald interval for tau does.</summary>
-internal sealed class CoverageTrial(long samples, CoverageTrial.Known known)
+internal sealed class CoverageTrial(long samples, Known known)
     : MatrixTrial(actions: 10, features: 5, temperature: 2, samples)
 {
     private const double NormalQuantile = 1.959963984540054;
 
-    public enum Known
-    {
-        Norm,
-        Weight,
-        Temperature,
-    }
-
     protected override void Measure(Tally tally)
     {
-        // A user would fix a weight that matters.
-        int pinned = known == Known.Weight ? TensorPrimitives.IndexOfMaxMagnitude<double>(Truth) : -1;
-        Scale scale =
-            known == Known.Norm ? Scale.Norm(1)
-            : known == Known.Weight ? Scale.FixedWeight(pinned, Truth[pinned])
-            : Scale.Temperature(Temperature);
+        Scale scale = ScaleFor(known, out int pinned);
         foreach ((int m, Estimator estimator) in Estimators(Game).Index())
         {
             var report = new FitReport(estimator, Counts, scale);
-            double weights = Enumerable
-                .Range(0, Truth.Length)
-                .Where(k => k != pinned)
-                .Average(k => report.Intervals?.Weights[k].Contains(Truth[k]) == true ? 1 : 0);
+            double weights = WeightsCovered(report, pinned);
             bool wald =
                 Math.Abs(report.Summary.Temperature - Temperature)
                 <= NormalQuantile * report.StandardErrors?.Temperature;
