@@ -12,6 +12,7 @@ internal sealed record Work(Action Pass, int Items = 1)
 internal static class Timing
 {
     private const int Rounds = 25;
+    private const int RenewalsPerSecond = 500;
     private const double RoundSeconds = 0.02;
     private const double WarmUpSeconds = 0.5;
 
@@ -34,7 +35,7 @@ internal static class Timing
     {
         long start = Stopwatch.GetTimestamp();
         action();
-        return Stopwatch.GetElapsedTime(start).TotalNanoseconds;
+        return (Stopwatch.GetTimestamp() - start) * 1e9 / Stopwatch.Frequency;
     }
 
     public static string Show(double nanoseconds)
@@ -93,8 +94,14 @@ internal static class Timing
     {
         if (work.Renew is not null)
         {
-            work.Renew();
-            return Once(work.Pass) / work.Items;
+            // Building the inputs must not be what the pass is timed beside, so each pass is timed alone.
+            return Enumerable
+                    .Range(0, (int)(seconds * RenewalsPerSecond))
+                    .Min(_ =>
+                    {
+                        work.Renew();
+                        return Once(work.Pass);
+                    }) / work.Items;
         }
 
         // The first pass brings the data back into the caches.

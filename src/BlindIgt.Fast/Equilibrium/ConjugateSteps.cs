@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 
 namespace BlindIgt.Fast;
 
@@ -9,6 +10,7 @@ namespace BlindIgt.Fast;
 /// Let G be the column player's gains, C a player's covariance diag(p) - p p', and S'S the column player's C. Eliminating the row
 /// player's moves leaves (I + S G' C_row G S') w = S (F_column + G' C_row F_row). The matrix is at least the identity, so the error in
 /// w is no more than the residual. Each product reads G once, a row at a time, while that row is in the first-level cache.
+/// Products are in single precision, which halves what is read. The residuals that they answer are exact, so Newton mends their error.
 /// </remarks>
 internal sealed class ConjugateSteps(Arena arena, GameShape shape)
 {
@@ -19,7 +21,7 @@ internal sealed class ConjugateSteps(Arena arena, GameShape shape)
     private const int ActionsPerProduct = 3;
 
     // A step's error, as a share of the step, is held to the step's own length, within these bounds. That keeps Newton's pace.
-    private const double LeastError = 1e-4;
+    private const double LeastError = 1e-3;
     private const double MostError = 2e-2;
 
     // A row whose chance, times the squared range, is below this adds nothing to a product that the tolerance could see.
@@ -33,7 +35,25 @@ internal sealed class ConjugateSteps(Arena arena, GameShape shape)
     private readonly Block _product = arena.Take(shape.MostSlots);
     private readonly Block _change = arena.Take(shape.MostSlots);
 
+    private readonly Block _singleGains = arena.Take(
+        shape.States.Max(state => (long)state.Rows * SingleStride(state.Columns)) / 2
+    );
+    private readonly float[] _singleChange = new float[shape.MostSlots];
+    private readonly float[] _singleProduct = new float[shape.MostSlots];
+
     public static bool Suits(nint rows, nint columns) => Math.Min(rows, columns) >= LeastActions;
+
+    /// <summary>Takes a copy of the game that the next solves are for.</summary>
+    public void Load(StageGame game)
+    {
+        for (int a = 0; a < game.RowCount; a++)
+        {
+            TensorPrimitives.ConvertTruncating<double, float>(
+                game.GainsAgainstRow(a),
+                SingleGains(a, (int)game.ColumnCount)
+            );
+        }
+    }
 
     /// <summary>Turns pushes into moves, in place. If that would cost more than factoring, it returns false and leaves them as they were.</summary>
     public bool TrySolve(StageGame game, ReadOnlySpan<double> probabilities, double lambda, Span<double> pushes)
@@ -93,6 +113,12 @@ internal sealed class ConjugateSteps(Arena arena, GameShape shape)
         return true;
     }
 
+    // Each row starts on a cache line.
+    private static int SingleStride(int columns) => (columns + 15) & -16;
+
+    private Span<float> SingleGains(int row, int columns) =>
+        MemoryMarshal.Cast<double, float>(_singleGains.Span).Slice(row * SingleStride(columns), columns);
+
     private static void Centre(ReadOnlySpan<double> chances, Span<double> values) =>
         TensorPrimitives.Subtract(values, TensorPrimitives.Dot(chances, values), values);
 
@@ -145,22 +171,28 @@ internal sealed class ConjugateSteps(Arena arena, GameShape shape)
         Span<double> change = _change.Slice(0, direction.Length);
         Span<double> meanRow = _meanRow.Slice(0, direction.Length);
         Unwhiten(play, direction, change);
-        TensorPrimitives.Multiply(meanRow, -TensorPrimitives.Dot<double>(meanRow, change), product);
+
+        // A direction shrinks with the residual, so it is brought to size 1, well within a single's range.
+        double size = TensorPrimitives.Norm<double>(change) + VecMath.Tiny;
+        Span<float> singleChange = _singleChange.AsSpan(0, change.Length);
+        Span<float> singleProduct = _singleProduct.AsSpan(0, change.Length);
+        TensorPrimitives.Divide(change, size, change);
+        TensorPrimitives.ConvertTruncating<double, float>(change, singleChange);
+        singleProduct.Clear();
+        double mean = TensorPrimitives.Dot<double>(meanRow, change);
         double least = NegligibleWeight / Math.Pow(play.Lambda * play.Game.Range, 2);
         for (int a = 0; a < play.Rows.Length; a++)
         {
             if (play.Rows[a] > least)
             {
-                ReadOnlySpan<double> gains = play.Game.GainsAgainstRow(a);
-                TensorPrimitives.MultiplyAdd(
-                    gains,
-                    play.Lambda * play.Lambda * play.Rows[a] * TensorPrimitives.Dot(gains, change),
-                    product,
-                    product
-                );
+                ReadOnlySpan<float> gains = SingleGains(a, change.Length);
+                double gain = (play.Lambda * TensorPrimitives.Dot(gains, singleChange)) - mean;
+                TensorPrimitives.MultiplyAdd(gains, (float)(play.Rows[a] * gain), singleProduct, singleProduct);
             }
         }
 
+        TensorPrimitives.ConvertChecked<float, double>(singleProduct, product);
+        TensorPrimitives.Multiply(product, play.Lambda * size, product);
         Whiten(play, product);
         TensorPrimitives.Add(product, direction, product);
     }

@@ -11,11 +11,15 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     // Newton converges from uniform play up to about this range / tau.
     private const double StartingRange = 12;
 
+    // Up to this range / tau the cheap iteration takes only a few rounds from a near start.
+    private const double MildRange = 8;
+
     // The bend of a step is the sum of p move^2: how far exp takes the probabilities from their linear model.
     // Times the range, it bounds the error that the step leaves in the logits.
     private const double SmallBend = 0.03;
     private const double ErrorOnPath = 2;
     private const double ErrorAtEnd = 1e-12;
+    private const double ErrorForDerivatives = 1e-10;
 
     private const double LeastErrorOnPath = 1e-4;
     private const double Tightening = 100;
@@ -72,6 +76,11 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
         Rows.Copy<V>(warm ? _anchor : Game.Bias, logs, Game.SlotCount);
         Game.Normalise<V>(logs, probabilities);
         _isMatrixFree = ConjugateSteps.Suits(Game.RowCount, Game.ColumnCount);
+        if (_isMatrixFree)
+        {
+            _conjugate!.Load(Game);
+        }
+
         bool converged = warm && Game.Range <= StageGame.MostRange && Correct<V>(logs, probabilities, 1, ErrorAtEnd);
 
         // A path is lost only by cutting a corner, so each new try keeps closer to it.
@@ -87,6 +96,36 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
 
         Game.Respond<V>(probabilities, 1);
         return converged;
+    }
+
+    /// <summary>
+    /// Solves the loaded game from logits that should be near its equilibrium, and leaves <see cref="Jacobian"/> factored there.
+    /// The factor is needed anyway, so unless the game is mild, Newton's method goes first and its last one is kept.
+    /// </summary>
+    [MethodImpl(AggressiveInlining)]
+    public bool SolveAndFactor<V>(double* logs, double* probabilities, bool warm)
+        where V : unmanaged, IVec<V>
+    {
+        if (warm && Game.Range is > MildRange and <= StageGame.MostRange && !Game.HasLongRows)
+        {
+            _budget = MaxIterations;
+            _isMatrixFree = false;
+            Game.Normalise<V>(logs, probabilities);
+            if (Correct<V>(logs, probabilities, 1, ErrorForDerivatives))
+            {
+                return true;
+            }
+
+            warm = false;
+        }
+
+        if (!Solve<V>(logs, probabilities, warm))
+        {
+            return false;
+        }
+
+        Jacobian.Factor<V>(Game, probabilities, 1);
+        return true;
     }
 
     // Lambda scales the game from 0, where play is uniform, to 1. The logits of unused actions are nearly linear in it

@@ -12,7 +12,7 @@ internal sealed unsafe class StageGame
     public const double MostRange = 1e14;
 
     /// <summary>From this many actions of the other player, an action's gain is best taken as one TensorPrimitives dot product.</summary>
-    public const int LongRow = 96;
+    public const int LongRow = 128;
 
     // Below this excess of a response over a logit, the gap's cubic term is lost in the exact formula's rounding.
     private const double NearEquilibrium = 1e-5;

@@ -82,9 +82,64 @@ internal static unsafe class Lanes
     public static void InterleavePadded<V>(double** sources, nint offset, nint length, V* destination)
         where V : unmanaged, IVec<V>
     {
+        if (typeof(V) == typeof(Vec512) && length <= Vec256.Count)
+        {
+            Vec512.TransposeHalf(sources, offset, (Vec512*)destination);
+            return;
+        }
+
         for (nint i = 0; i < length; i += V.Count)
         {
             V.Transpose(sources, offset + i, destination + i);
         }
+    }
+
+    /// <summary>y = start + A x in every lane, or start - A x, where A[i, j] is <c>a[i * aRow + j * aTerm]</c>.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void MultiplyAdd<V>(
+        V* start,
+        V* a,
+        nint aRow,
+        nint aTerm,
+        V* x,
+        nint terms,
+        V* y,
+        nint count,
+        bool negate = false
+    )
+        where V : unmanaged, IVec<V>
+    {
+        for (; count > 0; count -= IBand.Most, start += IBand.Most, a += IBand.Most * aRow, y += IBand.Most)
+        {
+            switch (count)
+            {
+                case 1:
+                    MultiplyAdd<V, Band1>(start, a, aRow, aTerm, x, terms, y, negate);
+                    break;
+                case 2:
+                    MultiplyAdd<V, Band2>(start, a, aRow, aTerm, x, terms, y, negate);
+                    break;
+                case 3:
+                    MultiplyAdd<V, Band3>(start, a, aRow, aTerm, x, terms, y, negate);
+                    break;
+                case 4:
+                    MultiplyAdd<V, Band4>(start, a, aRow, aTerm, x, terms, y, negate);
+                    break;
+                default:
+                    MultiplyAdd<V, Band5>(start, a, aRow, aTerm, x, terms, y, negate);
+                    break;
+            }
+        }
+    }
+
+    /// <summary>The same for one band of rows.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void MultiplyAdd<V, B>(V* start, V* a, nint aRow, nint aTerm, V* x, nint terms, V* y, bool negate)
+        where V : unmanaged, IVec<V>
+        where B : IBand
+    {
+        var sums = new Bundle<V, B>(start, 1);
+        sums.Add(a, aRow, aTerm, x, 1, terms, negate);
+        sums.Store(y, 1);
     }
 }

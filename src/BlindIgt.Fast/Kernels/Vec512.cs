@@ -49,7 +49,7 @@ internal readonly unsafe struct Vec512(Vector512<double> lanes) : IVec<Vec512>
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void TransposeHalf(double** rows, nint offset, Vec512* columns)
+    public static void TransposeHalf(double** rows, nint offset, Vec512* columns)
     {
         Vector512<double> r02 = Join(rows[0] + offset, rows[2] + offset), r13 = Join(rows[1] + offset, rows[3] + offset);
         Vector512<double> r46 = Join(rows[4] + offset, rows[6] + offset), r57 = Join(rows[5] + offset, rows[7] + offset);

@@ -18,7 +18,7 @@ internal sealed unsafe class TallBlock(Arena arena, int columns, int height)
     public V* Column<V>(nint column)
         where V : unmanaged, IVec<V> => (V*)(_entries + (column * height * V.Count));
 
-    /// <summary>Writes row k of the triangle, and takes column k out of the later ones. Call it for each k in turn.</summary>
+    /// <summary>Writes row k of the triangle, and takes column k out of the later ones. Call it for each column of A in turn.</summary>
     /// <param name="k">The row.</param>
     /// <param name="filled">How many vectors of each column are in use.</param>
     /// <param name="row">An entry for each column.</param>
@@ -41,9 +41,13 @@ internal sealed unsafe class TallBlock(Arena arena, int columns, int height)
             V* other = Column<V>(j);
             double share = Dot(pivot, other, filled) * inverse;
             row[j] = share * row[k];
-            for (nint i = 0; i < filled; i++)
+
+            // Nothing reads the right-hand side after the last column.
+            nint changed = k + 2 < columns ? filled : 0;
+            V factor = share;
+            for (nint i = 0; i < changed; i++)
             {
-                other[i] = V.MulSub(pivot[i], share, other[i]);
+                other[i] = V.MulSub(pivot[i], factor, other[i]);
             }
         }
     }
@@ -52,14 +56,24 @@ internal sealed unsafe class TallBlock(Arena arena, int columns, int height)
     private static double Dot<V>(V* a, V* b, nint count)
         where V : unmanaged, IVec<V>
     {
-        V even = default;
-        V odd = default;
-        for (; count >= 2; count -= 2)
+        // Four sums hide the latency of an FMA.
+        V s0 = default,
+            s1 = default,
+            s2 = default,
+            s3 = default;
+        for (; count >= 4; count -= 4, a += 4, b += 4)
         {
-            even = V.MulAdd(a[count - 1], b[count - 1], even);
-            odd = V.MulAdd(a[count - 2], b[count - 2], odd);
+            s0 = V.MulAdd(a[0], b[0], s0);
+            s1 = V.MulAdd(a[1], b[1], s1);
+            s2 = V.MulAdd(a[2], b[2], s2);
+            s3 = V.MulAdd(a[3], b[3], s3);
         }
 
-        return V.Sum(odd + (count == 0 ? even : V.MulAdd(*a, *b, even)));
+        for (; count > 0; count--)
+        {
+            s0 = V.MulAdd(*a++, *b++, s0);
+        }
+
+        return V.Sum(s0 + s1 + (s2 + s3));
     }
 }

@@ -160,7 +160,7 @@ internal sealed unsafe class LaneLikelihood(Arena arena, PayoffWorkspace workspa
         return V.Sum(_scores.Value<V>()) + (anyAlone ? AddStatesAlone(at, near) : 0);
     }
 
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(AggressiveOptimization)]
     private bool TryAdd<V, S>(S shape, in LaneGroup group, V* start, InLanes at)
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape
@@ -212,7 +212,7 @@ internal sealed unsafe class LaneLikelihood(Arena arena, PayoffWorkspace workspa
                     continue;
                 }
 
-                if (!workspace.PredictState(s, at.Point, start, at.Prediction))
+                if (!workspace.PredictState(s, at.Point, Sample, start, at.Prediction))
                 {
                     return double.NegativeInfinity;
                 }

@@ -81,7 +81,7 @@ internal sealed unsafe class LaneScores(Arena arena, int mostRows, int mostColum
         _games.Play(shape, ratios);
         for (nint k = 0; k < count; k++)
         {
-            LaneGames.Respond(shape, table + (k * (p + q + (p * q))), chances, chances + p, pushes + (k * (p + q)), 1);
+            LaneGames.Respond(shape, table + (k * (p + q + (p * q))), chances, chances + p, pushes + (k * (p + q)));
         }
 
         Weigh(shape, ratios, plays, _residuals.As<V>());
@@ -104,16 +104,14 @@ internal sealed unsafe class LaneScores(Arena arena, int mostRows, int mostColum
         nint later = shape.LaterRows + shape.LaterColumns;
         nint entries = later + (shape.LaterRows * shape.LaterColumns);
         V* game = _game.As<V>();
-        for (nint i = 0; i < entries; i++)
+        Combine<V, S>(null, table, entries, beta, game);
+        if (near is null)
         {
-            game[i] = LaneGames.Add(default, table + i, entries, beta, count);
+            Rows.Copy<V>((double*)(plays + later + 2), (double*)equilibrium, later * V.Count);
         }
-
-        for (nint i = 0; i < later; i++)
+        else
         {
-            equilibrium[i] = near is null
-                ? plays[later + 2 + i]
-                : LaneGames.Add(near[i], near + later + i, later, move, count);
+            Combine<V, S>(near, near + later, later, move, equilibrium);
         }
 
         return _games.Solve(shape, game, equilibrium);
@@ -130,12 +128,7 @@ internal sealed unsafe class LaneScores(Arena arena, int mostRows, int mostColum
         V* chances = _games.Chances<V>();
         V* slopes = equilibrium + p + q;
         V* residuals = _residuals.As<V>();
-        for (nint k = 0; k < count; k++)
-        {
-            LaneGames.Respond(shape, table + (k * (p + q + (p * q))), chances, chances + p, slopes + (k * (p + q)), 1);
-            _games.Move(shape, slopes + (k * (p + q)));
-        }
-
+        _games.Slopes(shape, table, count, slopes);
         V rowTotal = plays[p + q];
         V columnTotal = plays[p + q + 1];
         for (nint i = 0; i < p + q; i++)
@@ -180,6 +173,38 @@ internal sealed unsafe class LaneScores(Arena arena, int mostRows, int mostColum
         return sum;
     }
 
+    // Writes start, or 0, plus each feature's run of this length times its weight.
+    [MethodImpl(AggressiveInlining)]
+    private void Combine<V, S>(V* start, V* runs, nint length, V* weights, V* result)
+        where V : unmanaged, IVec<V>
+    {
+        if (start is null)
+        {
+            Rows.Fill<V>(0, (double*)result, length * V.Count);
+            start = result;
+        }
+
+        if (typeof(S) == typeof(AnyShape))
+        {
+            Lanes.MultiplyAdd(start, runs, 1, length, weights, count, result, length);
+        }
+        else if (typeof(S) == typeof(ThreeByThree))
+        {
+            for (nint i = 0; i < length; i += 4)
+            {
+                Lanes.MultiplyAdd<V, Band4>(start + i, runs + i, 1, length, weights, count, result + i, negate: false);
+            }
+        }
+        else if (length == 3)
+        {
+            Lanes.MultiplyAdd<V, Band3>(start, runs, 1, length, weights, count, result, negate: false);
+        }
+        else
+        {
+            Lanes.MultiplyAdd<V, Band2>(start, runs, 1, length, weights, count, result, negate: false);
+        }
+    }
+
     // Multiplies one value for each later action by the covariance of the counts.
     [MethodImpl(AggressiveInlining)]
     private void Weigh<V, S>(S shape, V* values, V* plays, V* weighted)
@@ -207,23 +232,70 @@ internal sealed unsafe class LaneScores(Arena arena, int mostRows, int mostColum
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape
     {
-        nint later = shape.LaterRows + shape.LaterColumns;
-        nint d = count;
-        V* score = Score<V>();
-        V* information = Information<V>();
-        V* weighted = _weighted.As<V>();
-        for (nint k = 0; k < d; k++)
+        if (typeof(S) == typeof(TwoByTwo))
         {
-            score[k] = LaneGames.Add(score[k], slopes + (k * later), 1, _residuals.As<V>(), later);
-            Weigh(shape, slopes + (k * later), plays, weighted);
+            AddSumsOfTwo(slopes, plays);
+            return;
+        }
+
+        if (typeof(S) == typeof(ThreeByThree))
+        {
+            AddSumsOfThree(slopes, plays);
+            return;
+        }
+
+        nint later = shape.LaterRows + shape.LaterColumns;
+        Lanes.MultiplyAdd(Score<V>(), slopes, later, 1, _residuals.As<V>(), later, Score<V>(), count);
+        for (nint k = 0; k < count; k++)
+        {
+            V* row = Information<V>() + (k * count);
+            Weigh(shape, slopes + (k * later), plays, _weighted.As<V>());
+            Lanes.MultiplyAdd(row, slopes, later, 1, _weighted.As<V>(), later, row, k + 1);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void AddSumsOfTwo<V>(V* slopes, V* plays)
+        where V : unmanaged, IVec<V>
+    {
+        Duo<V> chances = Duo<V>.Load(_games.Chances<V>());
+        Duo<V> variances = (chances - (chances * chances)) * Duo<V>.Load(plays + 2);
+        Duo<V> residuals = Duo<V>.Load(_residuals.As<V>());
+        V* score = Score<V>();
+        V* row = Information<V>();
+        for (nint k = 0, d = count; k < d; k++, row += d)
+        {
+            Duo<V> own = Duo<V>.Load(slopes + (2 * k));
+            score[k] = own.Dot(residuals, score[k]);
+            own *= variances;
             for (nint j = 0; j <= k; j++)
             {
-                information[(k * d) + j] = LaneGames.Add(
-                    information[(k * d) + j],
-                    slopes + (j * later),
-                    1,
-                    weighted,
-                    later
+                row[j] = own.Dot(Duo<V>.Load(slopes + (2 * j)), row[j]);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AddSumsOfThree<V>(V* slopes, V* plays)
+        where V : unmanaged, IVec<V>
+    {
+        Duo<V> rows = Duo<V>.Load(_games.Chances<V>());
+        Duo<V> columns = Duo<V>.Load(_games.Chances<V>() + 2);
+        V* residuals = _residuals.As<V>();
+        V* score = Score<V>();
+        V* row = Information<V>();
+        for (nint k = 0, d = count; k < d; k++, row += d)
+        {
+            Duo<V> ofRows = Duo<V>.Load(slopes + (4 * k));
+            Duo<V> ofColumns = Duo<V>.Load(slopes + (4 * k) + 2);
+            score[k] = ofRows.Dot(Duo<V>.Load(residuals), ofColumns.Dot(Duo<V>.Load(residuals + 2), score[k]));
+            ofRows = (ofRows - ofRows.Dot(rows)) * (rows * plays[4]);
+            ofColumns = (ofColumns - ofColumns.Dot(columns)) * (columns * plays[5]);
+            for (nint j = 0; j <= k; j++)
+            {
+                row[j] = ofRows.Dot(
+                    Duo<V>.Load(slopes + (4 * j)),
+                    ofColumns.Dot(Duo<V>.Load(slopes + (4 * j) + 2), row[j])
                 );
             }
         }

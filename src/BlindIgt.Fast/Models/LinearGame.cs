@@ -1,7 +1,7 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Each state's Q / tau as an affine function of scaled beta, under fixed policies. As built here, it is the features themselves.</summary>
-internal unsafe class LinearGame(FeatureTable table, Block? ownCells = null)
+internal sealed unsafe class LinearGame(FeatureTable table, Block? ownCells = null)
 {
     private readonly Block _cells = ownCells ?? table.Values;
 

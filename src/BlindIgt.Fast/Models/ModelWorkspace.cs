@@ -70,14 +70,14 @@ internal abstract unsafe class ModelWorkspace(Arena arena, Model model)
         Rows.AddScaled<V>(1, near.Policies.Logs + state.Slot, logs, state.SlotCount);
     }
 
-    /// <summary>The implicit function theorem, for the state whose game and responses the engine holds.</summary>
+    /// <summary>The implicit function theorem, for the state whose Jacobian the engine holds.</summary>
     [MethodImpl(AggressiveInlining)]
     protected void Differentiate<V>(LinearGame game, in StateLayout state, Prediction result)
         where V : unmanaged, IVec<V>
     {
         int width = _move.Length;
         double* rows = result.Derivatives + ((long)state.Slot * width);
-        Engine.Jacobian.Factor<V>(Engine.Game, result.Policies.Probabilities + state.Slot, 1);
+
         game.Push<V>(state, result.Policies, rows, width);
         Engine.Jacobian.Solve<V>(rows, width);
     }

@@ -43,6 +43,9 @@ internal sealed class PayoffModel(FeatureGame game, Transitions? transitions, do
 /// <summary>Solves and differentiates a <see cref="PayoffModel"/>, a state at a time.</summary>
 internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWorkspace(arena, model)
 {
+    // Added to each count for a start only, where a zero count must have a logarithm.
+    private const double StartPseudoCount = 0.5;
+
     private readonly LinearGame _features = model.CreateLinearGame(arena);
     private readonly Block _beta = arena.Take(model.Width);
 
@@ -59,7 +62,7 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWo
     {
         for (int s = 0; s < Model.Shape.States.Length; s++)
         {
-            if (sample.IsSeen(s) && !PredictState(s, beta, near, result))
+            if (sample.IsSeen(s) && !PredictState(s, beta, sample, near, result))
             {
                 return false;
             }
@@ -70,37 +73,62 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWo
 
     /// <summary>Fills a prediction in for one state.</summary>
     [MethodImpl(AggressiveInlining)]
-    public bool PredictState(int s, ReadOnlySpan<double> beta, Prediction? near, Prediction result)
+    public bool PredictState(int s, ReadOnlySpan<double> beta, Sample sample, Prediction? near, Prediction result)
     {
         Short.Copy(beta, result.Beta);
         return Simd.Lanes switch
         {
-            8 => PredictState<Vec512>(s, near, result),
-            4 => PredictState<Vec256>(s, near, result),
-            2 => PredictState<Vec128>(s, near, result),
-            _ => PredictState<Vec64>(s, near, result),
+            8 => PredictState<Vec512>(s, sample, near, result),
+            4 => PredictState<Vec256>(s, sample, near, result),
+            2 => PredictState<Vec128>(s, sample, near, result),
+            _ => PredictState<Vec64>(s, sample, near, result),
         };
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private bool PredictState<V>(int s, Prediction? near, Prediction result)
+    private bool PredictState<V>(int s, Sample sample, Prediction? near, Prediction result)
         where V : unmanaged, IVec<V>
     {
         ref readonly StateLayout state = ref Model.Shape.States[s];
+        double* logs = result.Policies.Logs + state.Slot;
         if (near is not null)
         {
             Extrapolate<V>(state, near, result);
         }
+        else
+        {
+            StartFromPlays<V>(s, sample, logs);
+        }
 
         // The level is left out, since a large one would cost digits and changes no strategy.
         Contraction.Weigh<V>(_features.Of(state), result.Beta, _beta.Length, 0, Stage);
-        if (!SolveStage<V>(state, result.Policies, warm: near is not null))
+        Engine.Game.Load<V>(Stage, state.Rows, state.Columns, 1);
+        bool isNear = near is not null || Engine.Game.Range <= LogitIteration.MostRange;
+        if (!Engine.SolveAndFactor<V>(logs, result.Policies.Probabilities + state.Slot, isNear))
         {
             return false;
         }
 
         Differentiate<V>(_features, state, result);
         return true;
+    }
+
+    // Wherever the model fits, the observed frequencies are near its equilibrium.
+    [MethodImpl(AggressiveInlining)]
+    private void StartFromPlays<V>(int s, Sample sample, double* logs)
+        where V : unmanaged, IVec<V>
+    {
+        ref readonly StateLayout state = ref Model.Shape.States[s];
+        for (int player = 0; player < 2; player++)
+        {
+            double* counts = sample.Counts + state.SlotOf(player);
+            V inverse = 1 / (sample.Total(s, player) + StartPseudoCount);
+            for (nint a = 0; a < state.ActionsOf(player); a += V.Count, logs += V.Count)
+            {
+                V log = VecMath.Log((V.Load(counts + a) + StartPseudoCount) * inverse);
+                V.Select(VecMath.FirstLanes<V>(state.ActionsOf(player) - a), log, Softmax.Padding).Store(logs);
+            }
+        }
     }
 
     private bool Value(ReadOnlySpan<double> beta, Policies policies, in Block values, bool solve)

@@ -103,6 +103,7 @@ internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWo
 
             Engine.Game.Load<V>(_forward.Payoffs + state.FirstPair, state.Rows, state.Columns, 1);
             Engine.Game.Respond<V>(policies.Probabilities + state.Slot, 1);
+            Engine.Jacobian.Factor<V>(Engine.Game, policies.Probabilities + state.Slot, 1);
             Differentiate<V>(_linear, state, result);
         }
 

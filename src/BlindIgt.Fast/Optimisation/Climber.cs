@@ -142,6 +142,8 @@ internal sealed class Climber(Arena arena, Objective objective)
                     return end;
                 }
 
+                // Another kind of step has decrements of its own, which say nothing of a rate.
+                previous = 0;
                 continue;
             }
 

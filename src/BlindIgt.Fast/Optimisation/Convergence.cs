@@ -4,7 +4,7 @@ namespace BlindIgt.Fast;
 internal static class Convergence
 {
     // The decrement that may be left, as a share of the objective's weight.
-    private const double Remaining = 1e-16;
+    private const double Remaining = 1e-15;
 
     // However large the sample, what is left must be a small part of a standard error...
     private const double MostRemaining = 1e-6;
@@ -13,7 +13,7 @@ internal static class Convergence
     private const double LeastRemaining = 1e-24;
 
     // The last step is taken unseen, so it may promise only this many times what is allowed to be left.
-    private const double MostLastStep = 1e4;
+    private const double MostLastStep = 1e5;
 
     /// <summary>The mask of the lanes in which the next step is the last.</summary>
     /// <param name="decrement">Twice the rise that the next step promises.</param>

@@ -69,6 +69,7 @@ internal static class DevianceMoments
         if (plays * rare > Dense)
         {
             terms[0] = q + (((1 / p) - p) / (6 * plays));
+            terms[1] = -Math.Sqrt(p * q / plays);
             terms[2] = Math.Sqrt(2) * q;
             return 2 * q * q;
         }

@@ -6,7 +6,7 @@ public class LargeGameTests
     [Seeded(12)]
     public void ALargeGameIsSolvedAsTheNaiveSolverWould(Dice dice)
     {
-        int m = ConjugateSteps.LeastActions + dice.Pick(-1, 0, 7);
+        int m = dice.Pick(ConjugateSteps.LeastActions, StageGame.LongRow) + dice.Pick(-1, 0, 7);
         int n = StageGame.LongRow + dice.Pick(-1, 0, 30);
         double tau = dice.Pick(2, 0.1, 0.03, 1e-4);
         Mat payoffs = Mat.Build.Dense(m, n, dice.Normals(m * n));

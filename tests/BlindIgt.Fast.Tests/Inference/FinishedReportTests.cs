@@ -52,7 +52,7 @@ public class FinishedReportTests
     {
         static IReadOnlyList<Diagnostic> Of(Method method, (FeatureGame Game, PlayCounts Counts) data) =>
             new FitReport(method.For(data.Game), data.Counts, FirstWeightOne).Diagnostics;
-        Assert.Empty(Of(Method.Mle, Published.Chiappori()));
+        Assert.Empty(Of(Method.Mle, Published.Matrix([1, 1, 0, 0], [70, 30], [52, 48])));
         Assert.Equal([Diagnostic.ModelRejected], Of(Method.Mle, Published.SeltenChmura(withWin: true)));
         Assert.Equal([Diagnostic.NashLimit], Of(Method.Mle, Published.PalaciosHuerta()));
         Assert.Equal(

@@ -53,7 +53,7 @@ public unsafe class LaneSolverTests
         public static void Run<V>(Dice dice, Scratch scratch)
             where V : unmanaged, IVec<V>
         {
-            int columns = dice.Between(1, 8);
+            int columns = dice.Between(2, 8);
             int height = dice.Between(9, 30);
             Mat a = Mat.Build.Dense(height * V.Count, columns, dice.Normals(height * V.Count * columns));
             var block = new TallBlock(new Arena(), columns, height + 1);
@@ -63,7 +63,7 @@ public unsafe class LaneSolverTests
                 a.Column(k).ToArray().CopyTo(new Span<double>(block.Column<V>(k), a.RowCount));
             }
 
-            for (int k = 0; k < columns; k++)
+            for (int k = 0; k < columns - 1; k++)
             {
                 block.Eliminate<V>(k, height, rows[k]);
             }
@@ -71,8 +71,8 @@ public unsafe class LaneSolverTests
             Mat triangle = Mat.Build.DenseOfRowArrays(rows);
             Assert.Equal(triangle.UpperTriangle(), triangle);
             Near.Relative(
-                (a.Transpose() * a).ToRowMajorArray(),
-                (triangle.Transpose() * triangle).ToRowMajorArray(),
+                (a.Transpose() * a).ToRowMajorArray()[..^1],
+                (triangle.Transpose() * triangle).ToRowMajorArray()[..^1],
                 1e-12
             );
         }

@@ -179,7 +179,7 @@ internal sealed unsafe class LaneClimb(Arena arena, GameShape shape, int count)
         return solved;
     }
 
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(AggressiveOptimization)]
     private V AddState<V, S>(S size, int s, bool isWarm)
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape

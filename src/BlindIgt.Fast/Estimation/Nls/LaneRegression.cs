@@ -103,7 +103,7 @@ internal sealed unsafe class LaneRegression(Arena arena, Model model, LaneGroups
     }
 
     // Writes the group's rows from this height on, with ratios in place of their logarithms. Returns the lanes that count.
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(AggressiveOptimization)]
     private V AddGroup<V, S>(S shape, in LaneGroup group, double** counts, double added, nint height, ref V smoothed)
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape
@@ -123,7 +123,7 @@ internal sealed unsafe class LaneRegression(Arena arena, Model model, LaneGroups
         for (nint k = 0; k < model.Count; k++, table += p + q + (p * q))
         {
             V* entries = _block.Column<V>(k) + height;
-            LaneGames.Respond(shape, table, rows + 1, columns + 1, entries, 1);
+            LaneGames.Respond(shape, table, rows + 1, columns + 1, entries);
             for (nint i = 0; i < p + q; i++)
             {
                 entries[i] &= complete;

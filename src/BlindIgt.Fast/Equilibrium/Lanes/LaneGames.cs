@@ -13,13 +13,13 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
     /// <summary>Up to this size of entry, exp needs no shift and elimination needs no pivoting but a check.</summary>
     public const double MostEntry = 30;
 
-    private const int MaxSteps = 16;
+    public const int MaxSteps = 16;
+
+    /// <summary>The error after a step is about its square, so one this short is the last.</summary>
+    public const double LastStep = 1e-6;
 
     // Longer steps leave the range in which exp is near its tangent.
     private const double MostStep = 3;
-
-    // The error after a step is about its square, so one this short is the last.
-    private const double LastStep = 1e-6;
 
     // The matrix is the identity plus a product of two semidefinite ones, whose pivots are seldom below 1.
     private const double LeastPivot = 0.1;
@@ -27,7 +27,7 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
     private readonly Block _chances = arena.TakeVectors(mostRows + mostColumns);
     private readonly Block _totals = arena.TakeVectors(2);
     private readonly Block _step = arena.TakeVectors(mostRows + mostColumns);
-    private readonly Block _factor = arena.TakeVectors(mostRows * mostRows);
+    private readonly Block _factor = arena.TakeVectors(Math.Max(mostRows * mostRows, SmallGames.SystemLength));
     private readonly Block _rowSlopes = arena.TakeVectors(mostRows * mostColumns);
     private readonly Block _columnSlopes = arena.TakeVectors(mostRows * mostColumns);
 
@@ -55,25 +55,44 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
         }
     }
 
-    /// <summary>Writes the log-ratios with which each player would answer the other's chances, <paramref name="stride"/> vectors apart.</summary>
+    /// <summary>Writes the log-ratios with which each player would answer the other's chances.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static void Respond<V, S>(S shape, V* split, V* rowChances, V* columnChances, V* responses, nint stride)
+    public static void Respond<V, S>(S shape, V* split, V* rowChances, V* columnChances, V* responses)
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape
     {
         nint p = shape.LaterRows;
         nint q = shape.LaterColumns;
-        V* interactions = split + p + q;
-        for (nint a = 0; a < p; a++)
+        if (typeof(S) == typeof(TwoByTwo))
         {
-            responses[a * stride] = Add(split[a], interactions + (a * q), 1, columnChances, q);
+            new Duo<V>(V.MulAdd(split[2], *columnChances, split[0]), V.MulSub(split[2], *rowChances, split[1])).Store(
+                responses
+            );
         }
-
-        for (nint b = 0; b < q; b++)
+        else if (typeof(S) == typeof(ThreeByThree))
         {
-            responses[(p + b) * stride] = Subtract(split[p + b], interactions + b, q, rowChances, p);
+            Duo<V> upper = Duo<V>.Load(split + 4);
+            Duo<V> lower = Duo<V>.Load(split + 6);
+            Duo<V> columns = Duo<V>.Load(columnChances);
+            new Duo<V>(upper.Dot(columns, split[0]), lower.Dot(columns, split[1])).Store(responses);
+            (Duo<V>.Load(split + 2) - Duo<V>.Load(rowChances).Mix(upper, lower)).Store(responses + 2);
+        }
+        else
+        {
+            Lanes.MultiplyAdd(split, split + p + q, q, 1, columnChances, q, responses, p);
+            Lanes.MultiplyAdd(split + p, split + p + q, 1, q, rowChances, p, responses + p, q, negate: true);
         }
     }
+
+    /// <summary>Brings a log-ratio to where a mild game's could be.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static V Clamp<V>(V ratio)
+        where V : unmanaged, IVec<V> => V.Max(V.Min(ratio, 2 * MostEntry), -2 * MostEntry);
+
+    /// <summary>How much of a step of this size to take. The division would be waited for, and is seldom needed.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static V Share<V>(V size)
+        where V : unmanaged, IVec<V> => V.Bits(V.Less(MostStep, size)) == 0 ? 1.0 : V.Min(1.0, MostStep / size);
 
     /// <summary>start + sum of a[i * stride] b[i].</summary>
     [MethodImpl(AggressiveInlining)]
@@ -83,19 +102,6 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
         for (nint i = 0; i < count; i++)
         {
             start = V.MulAdd(a[i * stride], b[i], start);
-        }
-
-        return start;
-    }
-
-    /// <summary>start - sum of a[i * stride] b[i].</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static V Subtract<V>(V start, V* a, nint stride, V* b, nint count)
-        where V : unmanaged, IVec<V>
-    {
-        for (nint i = 0; i < count; i++)
-        {
-            start = V.MulSub(a[i * stride], b[i], start);
         }
 
         return start;
@@ -124,8 +130,56 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
     }
 
     /// <summary>Solves from these log-ratios, in place, and returns the mask of the lanes that were solved. The others hold junk.</summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     public V Solve<V, S>(S shape, V* game, V* ratios)
+        where V : unmanaged, IVec<V>
+        where S : struct, ILaneShape
+    {
+        nint p = shape.LaterRows;
+        V* step = _step.As<V>();
+        V* chances = _chances.As<V>();
+        V* totals = _totals.As<V>();
+        V solved;
+        if (typeof(S) == typeof(TwoByTwo))
+        {
+            solved = SmallGames.SolveTwo(game, ratios, step, chances, totals, _factor.As<V>());
+        }
+        else if (typeof(S) == typeof(ThreeByThree))
+        {
+            solved = SmallGames.SolveThree(game, ratios, step, chances, totals, _factor.As<V>());
+        }
+        else
+        {
+            solved = SolveAny(shape, game, ratios);
+        }
+
+        TakeLastStep(step, ratios, chances, totals, p);
+        TakeLastStep(step + p, ratios + p, chances + p, totals + 1, shape.LaterColumns);
+        return solved;
+    }
+
+    /// <summary>After a solve: writes how the equilibrium's log-ratios move with each of these split features, one after another.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Slopes<V, S>(S shape, V* table, nint count, V* slopes)
+        where V : unmanaged, IVec<V>
+        where S : struct, ILaneShape
+    {
+        if (typeof(S) == typeof(TwoByTwo))
+        {
+            SmallGames.SlopesOfTwo(table, count, _chances.As<V>(), _factor.As<V>(), slopes);
+        }
+        else if (typeof(S) == typeof(ThreeByThree))
+        {
+            SmallGames.SlopesOfThree(table, count, _chances.As<V>(), _factor.As<V>(), slopes);
+        }
+        else
+        {
+            SlopesOfAny(shape, table, count, slopes);
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private V SolveAny<V, S>(S shape, V* game, V* ratios)
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape
     {
@@ -133,76 +187,110 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
         V* step = _step.As<V>();
         V* chances = _chances.As<V>();
         V mild = V.Less(Largest(game, unknowns + (shape.LaterRows * shape.LaterColumns)), MostEntry);
-        V solved = default;
         for (nint i = 0; i < unknowns; i++)
         {
-            ratios[i] = V.Max(V.Min(ratios[i], 2 * MostEntry), -2 * MostEntry);
+            ratios[i] = Clamp(ratios[i]);
         }
 
-        for (int steps = 0; steps < MaxSteps; steps++)
+        for (int steps = 1; ; steps++)
         {
             Play(shape, ratios);
-            Respond(shape, game, chances, chances + shape.LaterRows, step, 1);
+            Respond(shape, game, chances, chances + shape.LaterRows, step);
             V stable = Factor(shape, game, step);
             for (nint i = 0; i < unknowns; i++)
             {
                 step[i] -= ratios[i];
             }
 
-            Move(shape, step);
+            Move<V, S, Band1>(shape, step);
             V size = Largest(step, unknowns);
             V converged = V.Less(size, LastStep);
             V open = V.Select(converged, default, mild);
-            solved = converged & stable & mild;
-            if (V.Bits(open) == 0)
+            if (V.Bits(open) == 0 || steps == MaxSteps)
             {
-                break;
+                return converged & stable & mild;
             }
 
-            // The division would be waited for, and is seldom needed.
-            V share = V.Bits(V.Less(MostStep, size)) == 0 ? 1.0 : V.Min(1.0, MostStep / size);
+            V share = Share(size);
             for (nint i = 0; i < unknowns; i++)
             {
                 ratios[i] += (step[i] * share) & open;
             }
         }
-
-        TakeLastStep(step, ratios, chances, _totals.As<V>(), shape.LaterRows);
-        TakeLastStep(
-            step + shape.LaterRows,
-            ratios + shape.LaterRows,
-            chances + shape.LaterRows,
-            _totals.As<V>() + 1,
-            shape.LaterColumns
-        );
-        return solved;
     }
 
-    /// <summary>After a solve: turns pushes on the responses into moves of the equilibrium's log-ratios, in place.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void Move<V, S>(S shape, V* pushes)
+    [MethodImpl(AggressiveOptimization)]
+    private void SlopesOfAny<V, S>(S shape, V* table, nint count, V* slopes)
         where V : unmanaged, IVec<V>
         where S : struct, ILaneShape
     {
         nint p = shape.LaterRows;
         nint q = shape.LaterColumns;
+        for (nint k = 0; k < count; k++)
+        {
+            Respond(
+                shape,
+                table + (k * (p + q + (p * q))),
+                _chances.As<V>(),
+                _chances.As<V>() + p,
+                slopes + (k * (p + q))
+            );
+        }
+
+        for (; count > 0; count -= IBand.Most, slopes += IBand.Most * (p + q))
+        {
+            switch (count)
+            {
+                case 1:
+                    Move<V, S, Band1>(shape, slopes);
+                    break;
+                case 2:
+                    Move<V, S, Band2>(shape, slopes);
+                    break;
+                case 3:
+                    Move<V, S, Band3>(shape, slopes);
+                    break;
+                case 4:
+                    Move<V, S, Band4>(shape, slopes);
+                    break;
+                default:
+                    Move<V, S, Band5>(shape, slopes);
+                    break;
+            }
+        }
+    }
+
+    // Turns a band of pushes on the responses, one after another, into moves of the equilibrium's log-ratios, in place.
+    [MethodImpl(AggressiveOptimization)]
+    private void Move<V, S, B>(S shape, V* pushes)
+        where V : unmanaged, IVec<V>
+        where S : struct, ILaneShape
+        where B : IBand
+    {
+        nint p = shape.LaterRows;
+        nint q = shape.LaterColumns;
         V* factor = _factor.As<V>();
-        V* rowSlopes = _rowSlopes.As<V>();
-        V* columnSlopes = _columnSlopes.As<V>();
         for (nint a = 0; a < p; a++)
         {
-            pushes[a] = Subtract(Add(pushes[a], rowSlopes + (a * q), 1, pushes + p, q), factor + (a * p), 1, pushes, a);
+            var sums = new Bundle<V, B>(pushes + a, p + q);
+            sums.Add(pushes + p, p + q, 1, _rowSlopes.As<V>() + (a * q), 1, q);
+            sums.Add(pushes, p + q, 1, factor + (a * p), 1, a, negate: true);
+            sums.Store(pushes + a, p + q);
         }
 
         for (nint a = p - 1; a >= 0; a--)
         {
-            V* diagonal = factor + (a * (p + 1));
-            pushes[a] = Subtract(pushes[a], diagonal + 1, 1, pushes + a + 1, p - a - 1) * *diagonal;
+            var sums = new Bundle<V, B>(pushes + a, p + q);
+            sums.Add(pushes + p - 1, p + q, -1, factor + (a * p) + p - 1, -1, p - a - 1, negate: true);
+            sums.Scale(factor[a * (p + 1)]);
+            sums.Store(pushes + a, p + q);
         }
 
         for (nint b = 0; b < q; b++)
         {
-            pushes[p + b] = Subtract(pushes[p + b], columnSlopes + b, q, pushes, p);
+            var sums = new Bundle<V, B>(pushes + p + b, p + q);
+            sums.Add(pushes, p + q, 1, _columnSlopes.As<V>() + b, q, p, negate: true);
+            sums.Store(pushes + p + b, p + q);
         }
     }
 
@@ -287,11 +375,9 @@ internal sealed unsafe class LaneGames(Arena arena, int mostRows, int mostColumn
         for (nint a = 0; a < p; a++)
         {
             V* row = factor + (a * p);
-            for (nint c = 0; c < p; c++)
-            {
-                row[c] = Add<V>(a == c ? 1.0 : 0.0, rowSlopes + (a * q), 1, columnSlopes + (c * q), q);
-            }
-
+            Rows.Fill<V>(0, (double*)row, p * V.Count);
+            row[a] = 1.0;
+            Lanes.MultiplyAdd(row, columnSlopes, q, 1, rowSlopes + (a * q), q, row, p);
             for (nint k = 0; k < a; k++)
             {
                 V multiplier = row[k] *= factor[k * (p + 1)];

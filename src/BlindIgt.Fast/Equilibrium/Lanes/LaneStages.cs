@@ -94,7 +94,7 @@ internal sealed unsafe class LaneStages(Arena arena, LaneGroups groups)
         }
 
         V solved = _games.Solve(shape, split, ratios);
-        LaneGames.Respond(shape, split, chances, chances + p, responses, 1);
+        LaneGames.Respond(shape, split, chances, chances + p, responses);
         for (nint i = 0; i < p + q; i++)
         {
             responses[i] -= ratios[i];
@@ -104,7 +104,8 @@ internal sealed unsafe class LaneStages(Arena arena, LaneGroups groups)
         V rowLog = VecMath.Log(_games.Total<V>(0));
         V columnLog = VecMath.Log(_games.Total<V>(1));
         V value = LaneGames.Add(rowLog - columnLog, responses, 1, chances, p);
-        value = LaneGames.Subtract(LaneGames.Add(value, ratios + p, 1, chances + p, q), split + p, 1, chances + p, q);
+        value =
+            LaneGames.Add(value, ratios + p, 1, chances + p, q) - LaneGames.Add(default, split + p, 1, chances + p, q);
         value = V.MulAdd(value, temperature, cells[0]);
         V gap = Variance(responses, chances, p) + Variance(responses + p, chances + p, q);
         pass.Gap = Math.Max(pass.Gap, 0.5 * temperature * V.Largest(gap & solved));
