@@ -91,4 +91,8 @@ public sealed class Policies
         other.Probabilities.Slice(layout.Slot, layout.SlotCount).CopyTo(Probabilities.Span[layout.Slot..]);
         other.Logs.Slice(layout.Slot, layout.SlotCount).CopyTo(Logs.Span[layout.Slot..]);
     }
+
+    /// <summary>The chance of a state's pair of actions, counted row by row from its first.</summary>
+    internal double ChanceOfPair(in StateLayout state, int pair) =>
+        Probabilities[state.Slot + (pair / state.Columns)] * Probabilities[state.ColumnSlot + (pair % state.Columns)];
 }

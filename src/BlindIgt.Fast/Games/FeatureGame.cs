@@ -90,6 +90,31 @@ public sealed class FeatureGame
         Table.AllPayoffs(scaled, destination);
     }
 
+    /// <summary>A game of another's shape.</summary>
+    internal static FeatureGame Of(GameShape shape, int featureCount, ReadOnlySpan<double> features) =>
+        new(
+            [.. shape.States.Select(state => state.Rows)],
+            [.. shape.States.Select(state => state.Columns)],
+            featureCount,
+            features
+        );
+
+    /// <summary>The features as they were given, to rounding, pair by pair.</summary>
+    internal double[] Features()
+    {
+        double[] features = new double[PairCount * FeatureCount];
+        foreach ((int s, StateLayout state) in Shape.States.Index())
+        {
+            for (int i = state.FirstPair * FeatureCount; i < (state.FirstPair + state.Pairs) * FeatureCount; i++)
+            {
+                (int pair, int k) = Math.DivRem(i, FeatureCount);
+                features[i] = Outliers is null ? Table.Feature(s, pair, k) : Outliers.FeaturesOf(pair)[k];
+            }
+        }
+
+        return features;
+    }
+
     /// <summary>This game or, if its owner may fill it again, a copy that nobody will.</summary>
     internal FeatureGame Frozen()
     {

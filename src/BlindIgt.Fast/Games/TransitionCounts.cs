@@ -42,6 +42,12 @@ public sealed class TransitionCounts
         }
     }
 
+    internal TransitionCounts(GameShape shape, Dictionary<long, double> moves)
+    {
+        Shape = shape;
+        Moves = new(moves, MoveKey.Comparer);
+    }
+
     /// <summary>Forgets all moves, and keeps the room that they took.</summary>
     public void Clear() => Moves.Clear();
 }

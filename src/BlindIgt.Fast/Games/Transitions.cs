@@ -112,6 +112,22 @@ public sealed class Transitions
         return new(copy);
     }
 
+    /// <summary>The same probabilities, each written out, with none left to smoothing.</summary>
+    internal Transitions Listed(FeatureGame game)
+    {
+        IEnumerable<Transition> MovesFrom(StateLayout state, int s) =>
+            from i in Enumerable.Range(0, state.Pairs)
+            from next in NextStates.Possible(Table, s, state.FirstPair + i)
+            select new Transition(
+                s,
+                i / state.Columns,
+                i % state.Columns,
+                next,
+                Math.Min(1, Table.Probability(s, state.FirstPair + i, next))
+            );
+        return new(game, [.. Table.Shape.States.SelectMany(MovesFrom)]);
+    }
+
     internal void CheckDiscount(double discount)
     {
         Guard.That(discount >= 0 && discount <= 1, discount, "from 0 to 1", nameof(discount));

@@ -40,12 +40,12 @@ public sealed class ConfidenceSet
     public static ConfidenceSet Calibrated(FitReport report)
     {
         RequireSampleSize(report);
-        FinishedFit best = report.Best.Fit;
-        double threshold = report.Best.Uncertainty.SetThreshold(
+        FinishedFit best = report.Analysis.Best.Fit;
+        double threshold = report.Analysis.Best.Uncertainty.SetThreshold(
             report.Level,
             Math.Clamp(best.Sample.FreeFrequencies, 1, best.Beta.Length)
         );
-        Terrain terrain = report.Best.NewTerrain();
+        Terrain terrain = report.Analysis.Best.NewTerrain();
         double Statistic(double[] theta, double temperature)
         {
             double[] point = Short.Over(theta, best.Units);
@@ -59,7 +59,7 @@ public sealed class ConfidenceSet
             return Math.Max(0, 2 * terrain.Fall(point));
         }
 
-        return new(best, threshold, Statistic, () => report.Best.Bounds(threshold));
+        return new(best, threshold, Statistic, () => report.Analysis.Best.Bounds(threshold));
     }
 
     /// <summary>
@@ -88,8 +88,8 @@ public sealed class ConfidenceSet
             "above 0 and at most 1",
             nameof(leastProbability)
         );
-        Scale scale = report.Own.Fit.Scale;
-        Model model = report.Own.Fit.WholeModel;
+        Scale scale = report.Analysis.Fit.Scale;
+        Model model = report.Analysis.Fit.WholeModel;
         if (!scale.Rule.FixesLength || model.LinksStates)
         {
             throw new ArgumentException("The paper's set needs Scale.Norm and features of Q.", nameof(report));
@@ -98,7 +98,7 @@ public sealed class ConfidenceSet
         ArgumentNullException.ThrowIfNull(counts);
         model.Shape.Require(counts.Shape, nameof(counts));
         var observed = new ObservedPlay(new Arena(), model.Shape);
-        observed.Read(counts, report.Own.Fit.Settings.PseudoCount);
+        observed.Read(counts, report.Analysis.Fit.Settings.PseudoCount);
         Sample sample = Sample.Of(counts);
         int[] states = [.. Enumerable.Range(0, model.Game.StateCount).Where(sample.BothSeen)];
         var constants = new PaperConstants(
@@ -113,7 +113,7 @@ public sealed class ConfidenceSet
         double reach = ((constants.CX * scale.Value) + (constants.CY * maxTemperature)) * constants.Epsilon;
         double kappa = states.Length == 0 ? double.PositiveInfinity : reach * reach;
         var residual = new PaperResidual(model, new PaperSystem(model, observed.Policies, states), scale);
-        return new(report.Own.Fit, kappa, residual.Statistic, () => residual.Bounds(kappa));
+        return new(report.Analysis.Fit, kappa, residual.Statistic, () => residual.Bounds(kappa));
     }
 
     /// <summary>The statistic that <see cref="Contains"/> compares with <see cref="Threshold"/>.</summary>

@@ -3,8 +3,11 @@ namespace BlindIgt.Fast;
 /// <summary>The diagnostics that a fit shows by itself, before any inference.</summary>
 internal static class Diagnosis
 {
-    public static IEnumerable<Diagnostic> Of(FinishedFit fit)
+    private const int EnoughClusters = 10;
+
+    public static IEnumerable<Diagnostic> Of(Analysis analysis)
     {
+        FinishedFit fit = analysis.Fit;
         if (OfStatus(fit.Summary) is Diagnostic status)
         {
             yield return status;
@@ -20,12 +23,25 @@ internal static class Diagnosis
             yield return Diagnostic.StatesSkipped;
         }
 
-        if (fit.Model is { LinksStates: true, Transitions.IsEstimated: true })
+        if (
+            analysis.Given is { LinksStates: true, Discount: > 0, Transitions.IsEstimated: true }
+            && analysis.Evidence.Moves is null
+        )
         {
             yield return Diagnostic.DynamicsTakenAsKnown;
         }
 
-        if (fit.WholeModel.Transitions?.Table.Seen.Contains(0) == true)
+        if (analysis.Evidence.UnseenPairs > 0)
+        {
+            yield return Diagnostic.PayoffsNotSeen;
+        }
+
+        if (analysis.Clusters?.Count < EnoughClusters)
+        {
+            yield return Diagnostic.FewClusters;
+        }
+
+        if (analysis.Given.Transitions?.Table.Seen.Contains(0) == true)
         {
             yield return Diagnostic.MovesNotSeen;
         }

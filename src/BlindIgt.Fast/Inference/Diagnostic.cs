@@ -30,7 +30,7 @@ public enum Diagnostic
     /// <summary>The test of fit rejects the model at the report's level.</summary>
     ModelRejected,
 
-    /// <summary>No state has two plays of a player, so the fit cannot be tested.</summary>
+    /// <summary>No state has two plays of a player, or two clusters, so the fit cannot be tested.</summary>
     TooFewPlaysToTest,
 
     /// <summary>NLS smoothed zero counts. That biases it by more than its formulas show, so its intervals are left unbounded.</summary>
@@ -44,4 +44,10 @@ public enum Diagnostic
 
     /// <summary>No next state was seen after some pairs of actions.</summary>
     MovesNotSeen,
+
+    /// <summary>Some pairs of actions were never seen with an outcome, so their payoffs are unknowns within the outcomes' range.</summary>
+    PayoffsNotSeen,
+
+    /// <summary>There are fewer than ten clusters, so their spread is poorly known. With one, the intervals are left unbounded.</summary>
+    FewClusters,
 }

@@ -9,11 +9,12 @@ internal sealed class FinishedFit
     /// <param name="estimator">One whose model is frozen.</param>
     /// <param name="counts">Counts that nobody will change.</param>
     /// <param name="scale">What splits beta.</param>
-    public FinishedFit(Estimator estimator, PlayCounts counts, Scale scale)
+    /// <param name="isModelSettled">False if the model itself came from a climb that did not converge.</param>
+    public FinishedFit(Estimator estimator, PlayCounts counts, Scale scale, bool isModelSettled = true)
     {
         (FitSummary summary, double[] theta) = estimator.Fit(counts, scale);
         bool solved = estimator.TryPredict(out Policies equilibrium);
-        Summary = solved ? summary : summary with { Status = Status.NotConverged };
+        Summary = solved && isModelSettled ? summary : summary with { Status = Status.NotConverged };
         Theta = theta;
         Equilibrium = equilibrium.Copy();
         Method = estimator.Method;
@@ -85,6 +86,10 @@ internal sealed class FinishedFit
 
     /// <summary>Free frequencies less features.</summary>
     public int Spare => Sample.FreeFrequencies - Point.Length;
+
+    /// <summary>Where an action of the whole model, which was played, lies in the model that was fitted.</summary>
+    public int SlotOf(int state, int player, int action) =>
+        Reduction?.SlotOf(state, player, action) ?? (Model.Shape.States[state].SlotOf(player) + action);
 
     /// <summary>The likelihood of the plays, with scratch of its own.</summary>
     public Likelihood NewLikelihood()

@@ -29,25 +29,20 @@ public sealed class FitReport
         ArgumentNullException.ThrowIfNull(counts);
         Guard.Level(options.Level, "level");
         Level = options.Level;
-        Model model = estimator.Model.Frozen();
-        counts = counts.Copy();
-        Estimator = Estimator.Create(estimator.Method, model, estimator.Settings);
-        var fit = new FinishedFit(Estimator, counts, scale);
-        FinishedFit best = fit.Method == Method.Mle ? fit : new(new MleEstimator(model), counts, scale);
-        Best = new Profiler(best, Uncertainty.Of(best));
-        Own = fit == best ? Best : new Profiler(fit, Uncertainty.Of(fit));
-
-        Sample sample = Sample.Of(counts);
+        Analysis = new Analysis(estimator, counts, scale, options);
+        FinishedFit fit = Analysis.Fit;
+        Sample sample = Sample.Of(fit.WholeCounts);
         ChoiceCount = sample.Size * sample.Unit;
         LogLikelihood = sample.LogLikelihood(fit.Equilibrium.Logs);
         UniformLogLikelihood = sample.UniformLogLikelihood() * sample.Unit;
         SampleSizeIsKnown = !options.CountsAreShares && !sample.LooksLikeShares();
-        Unidentified = [.. fit.NullSpace.Basis.ToArray().Chunk(model.Count)];
+        Unidentified = [.. fit.NullSpace.Basis.ToArray().Chunk(fit.Beta.Length)];
         IdentifiedRanges = fit.IdentifiedRanges();
 
-        List<Diagnostic> found = [.. Diagnosis.Of(fit)];
-        bool hasPrecision =
-            ChoiceCount >= LeastPlays && !(Best.Uncertainty.Dispersion.RelativeError(best.Point) < LeastRelativeError);
+        List<Diagnostic> found = [.. Diagnosis.Of(Analysis)];
+        bool isTooPrecise =
+            Best.Uncertainty.Dispersion.RelativeError(Best.Fit.Point) < LeastRelativeError && Analysis.Clusters is null;
+        bool hasPrecision = ChoiceCount >= LeastPlays && !isTooPrecise;
         if (!SampleSizeIsKnown || !hasPrecision)
         {
             found.Add(SampleSizeIsKnown ? Diagnostic.BeyondPrecision : Diagnostic.UnknownSampleSize);
@@ -62,24 +57,30 @@ public sealed class FitReport
 
         Diagnostics = [.. found.Order()];
         _covariance = new(() =>
-            StandardErrors is null ? null : DeltaMethod.Covariance(Own.Fit, Own.Uncertainty.Dispersion, StandardErrors)
+            StandardErrors is null
+                ? null
+                : DeltaMethod.Covariance(
+                    Analysis.Reported.Fit,
+                    Analysis.Reported.Uncertainty.Dispersion,
+                    StandardErrors
+                )
         );
     }
 
     /// <summary>An estimator that holds this fit: ask it for beta or for the rewards. Nothing done with it changes the report.</summary>
-    public Estimator Estimator { get; }
+    public Estimator Estimator => Analysis.Estimator;
 
     /// <summary>The status, tau and the rank.</summary>
-    public FitSummary Summary => Own.Fit.Summary;
+    public FitSummary Summary => Analysis.Fit.Summary;
 
     /// <summary>The weights, in the order of the features.</summary>
-    public IReadOnlyList<double> Theta => Own.Fit.Theta.AsReadOnly();
+    public IReadOnlyList<double> Theta => Analysis.Fit.Theta.AsReadOnly();
 
     /// <summary>The coverage that was asked for.</summary>
     public double Level { get; }
 
     /// <summary>The equilibrium at the fitted weights and temperature, to set beside the observed frequencies.</summary>
-    public Policies Equilibrium => Own.Fit.Equilibrium;
+    public Policies Equilibrium => Analysis.Fit.Equilibrium;
 
     /// <summary>False if there are no plays, or the counts are shares. There are then no standard errors, intervals or test.</summary>
     public bool SampleSizeIsKnown { get; }
@@ -126,11 +127,9 @@ public sealed class FitReport
     /// <summary>The test of the model. It is the same under both methods, so that NLS's own error is not blamed on the model.</summary>
     public GoodnessOfFit GoodnessOfFit { get; }
 
-    /// <summary>Of the fit by the method that was asked for.</summary>
-    internal Profiler Own { get; }
+    internal Analysis Analysis { get; }
 
-    /// <summary>Of the maximum-likelihood fit, whatever the method.</summary>
-    internal Profiler Best { get; }
+    private Profiler Best => Analysis.Best;
 
     /// <summary>Fits the counts and works out the uncertainty, given more about the data than the constructor takes.</summary>
     /// <param name="estimator">Gives the method and the model. It is left as it was.</param>
@@ -143,7 +142,10 @@ public sealed class FitReport
         return new(options, estimator, counts, scale);
     }
 
-    /// <summary>The highest log-likelihood at each of these temperatures, over the weights that the scale allows.</summary>
+    /// <summary>
+    /// The highest log-likelihood at each of these temperatures, over the weights that the scale allows and any estimated parts of the
+    /// game. With clusters, its fall from the top is shrunk by tau's design effect.
+    /// </summary>
     /// <exception cref="InvalidOperationException">The scale fixes the temperature.</exception>
     public double[] ProfileLogLikelihood(ReadOnlySpan<double> temperatures)
     {
@@ -153,18 +155,24 @@ public sealed class FitReport
             throw new InvalidOperationException("The scale fixes the temperature, so it has no profile.");
         }
 
-        double top = Sample.Of(Best.Fit.WholeCounts).LogLikelihood(Best.Fit.Equilibrium.Logs);
+        double top =
+            Sample.Of(Best.Fit.WholeCounts).LogLikelihood(Best.Fit.Equilibrium.Logs)
+            - (Best.Uncertainty.OtherDeviance / 2);
         return [.. Best.Falls([.. temperatures]).Select(fall => top - fall)];
     }
 
     private GoodnessOfFit TestFit(bool canInfer, List<Diagnostic> found)
     {
         FinishedFit best = Best.Fit;
-        double statistic = FitTest.Statistic(Sample.Of(best.WholeCounts), best.Equilibrium);
+        double statistic =
+            FitTest.Statistic(Sample.Of(best.WholeCounts), best.Equilibrium) + Best.Uncertainty.OtherDeviance;
         var test = new GoodnessOfFit
         {
             Statistic = statistic,
-            DegreesOfFreedom = Math.Max(0, best.Sample.FreeFrequencies - best.Summary.Rank),
+            DegreesOfFreedom = Math.Max(
+                0,
+                best.Sample.FreeFrequencies - best.Summary.Rank - Best.Uncertainty.OtherParameters
+            ),
         };
         if (
             !canInfer
@@ -176,13 +184,12 @@ public sealed class FitReport
             return test;
         }
 
-        if (FitTest.IsTooThin(best.Sample))
+        if (Best.Uncertainty.TestFit(best, statistic, test.DegreesOfFreedom) is not double p)
         {
             found.Add(Diagnostic.TooFewPlaysToTest);
             return test;
         }
 
-        double p = FitTest.P(best, best.Prediction, Best.Uncertainty.Dispersion, statistic);
         if (p < 1 - Level)
         {
             found.Add(Diagnostic.ModelRejected);
@@ -196,18 +203,36 @@ public sealed class FitReport
 
     private (PerParameter<double> Errors, PerParameter<Interval> Intervals) Quantify(List<Diagnostic> found)
     {
-        if (Summary.SmoothedStates > 0)
+        if (
+            Summary.SmoothedStates > 0
+            || Analysis.Clusters?.Count < 2
+            || Analysis.Reported.Fit.Summary.Status == Status.NotConverged
+        )
         {
-            return Unbounded(Own.Fit.Scale, Theta.Count);
+            return Unbounded(Analysis.Fit.Scale, Theta.Count);
         }
 
-        Ranges ranges = Own.Intervals(Level);
+        Ranges ranges = Analysis.Reported.Intervals(Level);
         if (ranges.HasLostEnd)
         {
             found.Add(Diagnostic.IntervalEndNotFound);
         }
 
-        return (Own.StandardErrors(), ranges.Intervals);
+        PerParameter<double> errors = Analysis.Reported.StandardErrors();
+        if (Analysis.Reported.Fit == Analysis.Fit)
+        {
+            return (errors, ranges.Intervals);
+        }
+
+        // The intervals are about the joint peak, and must hold an estimate that is not quite there.
+        Interval Holding(Interval range, double estimate) => range.Hull(Interval.Point(estimate));
+        IEnumerable<Interval> weights =
+            Summary.Status == Status.NoSignal ? ranges.Intervals.Weights : ranges.Intervals.Weights.Zip(Theta, Holding);
+        bool hasTemperature = Summary.Temperature > 0 && double.IsFinite(Summary.Temperature);
+        return (
+            new(hasTemperature ? errors.Temperature : double.PositiveInfinity, errors.Weights),
+            new(Holding(ranges.Intervals.Temperature, Summary.Temperature), weights)
+        );
     }
 
     private static (PerParameter<double> Errors, PerParameter<Interval> Intervals) Unbounded(Scale scale, int count)

@@ -44,16 +44,19 @@ internal static class FitTest
 
     /// <summary>The chance of so large a statistic, for independent plays.</summary>
     /// <param name="fit">By maximum likelihood.</param>
-    /// <param name="prediction">The equilibrium that the statistic was measured from.</param>
-    /// <param name="dispersion">The inverse of the information.</param>
+    /// <param name="others">Parameters beside beta that were fitted to the choices.</param>
     /// <param name="statistic">G-squared.</param>
-    public static double P(FinishedFit fit, Prediction prediction, Dispersion dispersion, double statistic)
+    public static double P(FinishedFit fit, int others, double statistic)
     {
         // At either end of tau's range, the length of beta was not free to fit.
         bool isAtEnd = fit.Summary.Status is Status.NashLimit or Status.NoSignal;
-        int fitted = Math.Max(0, fit.Summary.Rank - (isAtEnd ? 1 : 0));
+        int fitted = Math.Max(0, fit.Summary.Rank - (isAtEnd ? 1 : 0)) + others;
         int freedom = fit.Sample.FreeFrequencies - fitted;
-        (double mean, double variance, double leastExpected) = Moments(fit, prediction, dispersion);
+        (double mean, double variance, double leastExpected) = Moments(
+            fit,
+            fit.Prediction!,
+            new FisherUncertainty(fit).Dispersion
+        );
         mean -= fitted;
         variance -= 2 * fitted;
         if (leastExpected >= LeastExpected && Math.Abs(mean - freedom) <= MostBias * Math.Sqrt(2.0 * freedom))

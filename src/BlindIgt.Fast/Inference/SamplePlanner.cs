@@ -32,6 +32,22 @@ public sealed class SamplePlanner
         _temperature = temperature;
     }
 
+    /// <summary>
+    /// Plans more data like a report's: at its estimate, with each standard error raised by as much as the report's clusters and
+    /// estimated payoffs or dynamics raised it. With clusters, more plays mean more clusters of the same size.
+    /// </summary>
+    /// <param name="report">A report with a finite temperature above 0.</param>
+    public SamplePlanner(FitReport report)
+        : this(Refitter(report), [.. report.Theta], report.Summary.Temperature, report.Analysis.Fit.Scale)
+    {
+        Profiler reported = report.Analysis.Reported;
+        PerParameter<double> plain = DeltaMethod.StandardErrors(reported.Fit, Uncertainty.Of(reported.Fit).Dispersion);
+        PerParameter<double> ratios = reported
+            .StandardErrors()
+            .Zip(plain, (error, least) => least > 0 && double.IsFinite(least) ? error / least : 1);
+        _errorsOfOnePlay = _errorsOfOnePlay.Zip(ratios, (error, ratio) => error * ratio);
+    }
+
     /// <summary>The standard errors to expect. That of a parameter which the game does not identify is infinite.</summary>
     public PerParameter<double> StandardErrors(double plays)
     {
@@ -86,5 +102,12 @@ public sealed class SamplePlanner
         }
 
         return equilibrium;
+    }
+
+    private static Estimator Refitter(FitReport report)
+    {
+        ArgumentNullException.ThrowIfNull(report);
+        FinishedFit fit = report.Analysis.Fit;
+        return Estimator.Create(fit.Method, fit.WholeModel, fit.Settings);
     }
 }

@@ -7,7 +7,7 @@ namespace BlindIgt.Fast;
 /// M = (D - L) inv(D) (D - U). L and U are W's triangles. M is exact for a chain, and for states that only lead onwards.
 /// Vectors hold one problem in each lane, a whole SIMD vector for each row.
 /// </summary>
-internal sealed unsafe class SparseMatrix(int size)
+internal sealed unsafe class SparseMatrix(int size, bool isTransposed = false)
 {
     // Far enough to hide a read from memory, and near enough not to push the vector out of the cache.
     private const int EntriesAhead = 192;
@@ -77,7 +77,8 @@ internal sealed unsafe class SparseMatrix(int size)
         }
 
         FindMirrors();
-        _keepsRowSums = Depth(start, columns) > 2 * Math.Log2(size + 1);
+        // The rows of a transposed chain may sum to more than 1.
+        _keepsRowSums = !isTransposed && Depth(start, columns) > 2 * Math.Log2(size + 1);
     }
 
     /// <summary>Sets a row of W, in the order of its pattern, and its entry of u. Set every row before <see cref="Factor"/>.</summary>

@@ -79,7 +79,7 @@ internal sealed class SymmetricMatrix
         var work = new SymmetricMatrix(Size, (i, j) => this[i, j]);
         bool[] swept = new bool[Size];
         double Left(int k) => swept[k] || !(this[k, k] > LeastDiagonal) ? 0 : work[k, k] / this[k, k];
-        for (int k; Left(k = Enumerable.Range(0, Size).MaxBy(Left)) > LeastPivotShare; swept[k] = true)
+        for (int k; Size > 0 && Left(k = Enumerable.Range(0, Size).MaxBy(Left)) > LeastPivotShare; swept[k] = true)
         {
             double inverse = 1 / work[k, k];
             work.Row(k)[k] = 1;
@@ -115,5 +115,24 @@ internal sealed class SymmetricMatrix
         }
 
         return Math.Exp(log);
+    }
+
+    /// <summary>Vectors whose outer products sum to this matrix, as many as its rank: the columns of its Cholesky factor.</summary>
+    public double[][] Roots()
+    {
+        var left = new SymmetricMatrix(Size, (i, j) => this[i, j]);
+        List<double[]> roots = [];
+        for (int k = 0; k < Size; k++)
+        {
+            if (left[k, k] > LeastPivotShare * this[k, k])
+            {
+                double[] root = [.. left.Row(k)];
+                Short.Scale(1 / Math.Sqrt(left[k, k]), root, root);
+                left.AddOuter(-1, root);
+                roots.Add(root);
+            }
+        }
+
+        return [.. roots];
     }
 }

@@ -20,6 +20,8 @@ internal sealed unsafe class LinearGame(FeatureTable table, Block? ownCells = nu
     public Tensor Of(in StateLayout state) =>
         new(_cells + ((long)state.FirstPair * CellStride), state.Rows, state.Columns, CellStride, table.Streams);
 
+    public ReadOnlySpan<double> FeaturesOf(int pair) => _cells.Slice(pair * CellStride, table.Count);
+
     /// <summary>Writes one state's payoffs, less a level that changes no strategy.</summary>
     public void Payoffs(in StateLayout state, ReadOnlySpan<double> beta, Span<double> payoffs)
     {

@@ -63,6 +63,9 @@ internal sealed class Climber(Arena arena, Objective objective)
     /// <summary>A climb gives up rather than take the count of <see cref="Evaluations"/> past this.</summary>
     public long MostEvaluations { get; set; } = long.MaxValue;
 
+    /// <summary>A decrement at or below this ends a climb, however much nearer it could get.</summary>
+    public double Enough { get; set; }
+
     /// <summary>How many this climber has made.</summary>
     public long Evaluations { get; private set; }
 
@@ -92,10 +95,16 @@ internal sealed class Climber(Arena arena, Objective objective)
     /// <param name="at">An evaluation from <see cref="Visit"/>.</param>
     /// <param name="surface">What the climb must stay on.</param>
     /// <param name="known">Peaks that need not be climbed again.</param>
+    /// <param name="remembers">Whether to keep what the last climb learnt of the curvature, for a function that has changed little.</param>
     [MethodImpl(AggressiveOptimization)]
-    public Climb Ascend(ref Evaluation at, in Surface surface = default, KnownPeaks? known = null)
+    public Climb Ascend(
+        ref Evaluation at,
+        in Surface surface = default,
+        KnownPeaks? known = null,
+        bool remembers = false
+    )
     {
-        _steps.IsCorrected = false;
+        _steps.IsCorrected &= remembers;
         _steps.Damping = 0;
         double weight = objective.Weight;
         double previous = 0;
@@ -124,7 +133,7 @@ internal sealed class Climber(Arena arena, Objective objective)
                 decrement = _steps.Find(at, active, _step, _wall);
             }
 
-            if (Vec64.Bits(Convergence.IsLastStep<Vec64>(decrement, previous, weight)) != 0)
+            if (Vec64.Bits(Convergence.IsLastStep<Vec64>(decrement, previous, weight)) != 0 || decrement <= Enough)
             {
                 TakeLastStep(at, active, decrement);
                 return Climb.Peak;

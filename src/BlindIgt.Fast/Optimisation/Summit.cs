@@ -42,10 +42,10 @@ internal sealed class Summit(Arena arena, Objective objective)
 
     /// <summary>Returns whether the climb reached a peak that is now the best.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public bool ClimbFrom(ReadOnlySpan<double> point, bool nearLatest = false)
+    public bool ClimbFrom(ReadOnlySpan<double> point, bool nearLatest = false, bool remembers = false)
     {
         Visit(point, nearLatest);
-        Climb end = Climber.Ascend(ref _latest, default, _known);
+        Climb end = Climber.Ascend(ref _latest, default, _known, remembers);
         if (end == Climb.Known)
         {
             return false;

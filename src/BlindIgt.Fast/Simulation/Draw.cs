@@ -80,7 +80,7 @@ public static class Draw
     public static int NextState(ref RandomSource random, Transitions transitions, int state, int row, int column)
     {
         ArgumentNullException.ThrowIfNull(transitions);
-        var outcomes = new Outcomes(transitions.Table, state, transitions.Table.Shape.Pair(state, row, column));
+        var outcomes = new NextStates(transitions.Table, state, transitions.Table.Shape.Pair(state, row, column));
         double left = random.NextDouble();
         int next = Transition.End;
         for (int i = 0; i < outcomes.Count && left >= 0; i++)
@@ -146,7 +146,7 @@ public static class Draw
         TransitionCounts moves
     )
     {
-        var outcomes = new Outcomes(transitions.Table, state, moves.Shape.Pair(state, row, column));
+        var outcomes = new NextStates(transitions.Table, state, moves.Shape.Pair(state, row, column));
         var splitter = new Splitter(plays, 1, outcomes.Possible());
         for (int i = 0; plays > 0 && i < outcomes.Count; i++)
         {

@@ -69,7 +69,8 @@ public sealed class MleEstimator : Estimator
     /// <param name="theta">Receives one weight for each feature.</param>
     /// <param name="passes">The most times that it may solve the equilibrium: at least 2.</param>
     /// <returns>
-    /// <see cref="Status.Ok"/> at a peak that the data identify. Otherwise <see cref="Status.NotConverged"/>, with the point
+    /// <see cref="Status.Ok"/> within a hundredth of a standard error of a peak that the data identify.
+    /// Otherwise <see cref="Status.NotConverged"/>, with the point
     /// reached so far, from which the next call goes on.
     /// </returns>
     public FitSummary Track(PlayCounts counts, Scale scale, Span<double> theta, int passes = 4)

@@ -25,6 +25,9 @@ internal sealed class PeakSearch
     // A model that fits badly has more peaks, and narrower.
     private const int FurtherPairs = 24;
 
+    // With a deadline, a hundredth of a standard error from the peak is near enough. This is its square.
+    private const double SettledWhenTracking = 1e-4;
+
     private readonly ModelWorkspace _workspace;
     private readonly Likelihood _likelihood;
     private readonly Summit _summit;
@@ -72,6 +75,7 @@ internal sealed class PeakSearch
     {
         Climber climber = _summit.Climber;
         climber.MaxSteps = settings.MaxSteps;
+        climber.Enough = settings.MostPasses > 0 ? SettledWhenTracking : 0;
         climber.MostEvaluations = settings.MostPasses > 0 ? climber.Evaluations + settings.MostPasses : long.MaxValue;
         _summit.Begin(region);
         if (settings.MostPasses > 0)
@@ -97,7 +101,7 @@ internal sealed class PeakSearch
     }
 
     private bool ClimbFromLast(ReadOnlySpan<double> last) =>
-        _summit.ClimbFrom(last, nearLatest: !_workspace.Model.Shape.Shrinks);
+        _summit.ClimbFrom(last, nearLatest: !_workspace.Model.Shape.Shrinks, remembers: true);
 
     [MethodImpl(AggressiveInlining)]
     private bool ClimbFromRegression(PlayCounts counts)

@@ -3,15 +3,19 @@ namespace BlindIgt.Fast;
 /// <summary>The Fisher information of the plays, with their likelihood to profile.</summary>
 internal sealed class FisherUncertainty : Uncertainty
 {
+    /// <summary>Past this many states, a profile costs far more than the fit.</summary>
+    public const int ManyStates = 100;
+
     // Below this relative error the likelihood's fall is lost in its rounding, and it is a parabola to that accuracy.
     private const double AlwaysQuadratic = 1e-4;
 
     // Below this it is a parabola for all that an interval can show, and over many states far cheaper to treat as one.
     private const double NearlyQuadratic = 0.01;
-    private const int ManyStates = 100;
+
+    // In standard errors. The gradient is exact, so the step can be short.
+    private const double HessianStep = 1e-3;
 
     private readonly FinishedFit _fit;
-    private readonly SymmetricMatrix _information;
 
     public FisherUncertainty(FinishedFit fit)
     {
@@ -28,11 +32,13 @@ internal sealed class FisherUncertainty : Uncertainty
 
         var total = new Evaluation(arena, fit.Point.Length);
         sums.AddTo(total.Gradient, total.Curvature);
-        _information = new(fit.Point.Length, (i, j) => total.Curvature[(i * fit.Point.Length) + j] * fit.Sample.Unit);
-        Dispersion = Dispersion.FromPrecision(_information);
+        Information = new(fit.Point.Length, (i, j) => total.Curvature[(i * fit.Point.Length) + j] * fit.Sample.Unit);
+        Dispersion = Dispersion.FromPrecision(Information);
     }
 
     public override Dispersion Dispersion { get; }
+
+    public SymmetricMatrix Information { get; }
 
     /// <summary>Whether a fit is so precise that its likelihood need not be profiled.</summary>
     public static bool IsQuadratic(FinishedFit fit, Dispersion dispersion)
@@ -53,9 +59,23 @@ internal sealed class FisherUncertainty : Uncertainty
     {
         if (IsQuadratic(_fit, Dispersion))
         {
-            return new(new QuadraticObjective(_fit.Point, _information), _fit.Point, IsRugged: false);
+            return new(new QuadraticObjective(_fit.Point, Information), _fit.Point, IsRugged: false);
         }
 
         return new(_fit.NewLikelihood(), _fit.Point, IsRugged(_fit, Dispersion), _fit.Sample.Unit);
+    }
+
+    // Where play is not independent the model is not quite right, so the bread is the observed Hessian.
+    public override Influence FindInfluence()
+    {
+        bool isPeak = _fit.Summary.Status is Status.Ok or Status.Partial;
+        Dispersion bread = (
+            isPeak ? new Stencil(_fit.NewLikelihood(), _fit.Point, Dispersion, HessianStep, () => []).Covariance : null
+        ) ?? Dispersion;
+        double[] OfChoice(int s, int player, int action) =>
+            _fit.Prediction is null
+                ? new double[_fit.Point.Length]
+                : [.. _fit.Prediction.DerivativeOf(_fit.SlotOf(s, player, action))];
+        return new(bread, OfChoice) { OfLandscape = IsQuadratic(_fit, Dispersion) ? Dispersion : null };
     }
 }

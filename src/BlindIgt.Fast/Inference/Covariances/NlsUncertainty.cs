@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace BlindIgt.Fast;
 
 /// <summary>
@@ -11,7 +13,10 @@ internal sealed class NlsUncertainty : Uncertainty
     private readonly double[] _scores;
     private readonly int _count;
 
-    public NlsUncertainty(FinishedFit fit)
+    /// <summary>Works the sandwich out.</summary>
+    /// <param name="fit">By NLS.</param>
+    /// <param name="allowsMisfit">Whether the scores include the part that is 0 if the model is right.</param>
+    public NlsUncertainty(FinishedFit fit, bool allowsMisfit = false)
     {
         _fit = fit;
         _count = fit.Point.Length;
@@ -30,6 +35,11 @@ internal sealed class NlsUncertainty : Uncertainty
             game.Payoffs(state, fit.Point, payoffs);
             TurnIntoLoads(state, player: 0, loads);
             TurnIntoLoads(state, player: 1, loads);
+            if (allowsMisfit)
+            {
+                StartScoresWithMisfit(state, game, observed, payoffs);
+            }
+
             AddScores(s, player: 0, observed, loads, payoffs, meat);
             AddScores(s, player: 1, observed, loads, payoffs, meat);
         }
@@ -45,6 +55,17 @@ internal sealed class NlsUncertainty : Uncertainty
 
     /// <summary>What one more play of an action adds to X'(y - X beta).</summary>
     public Span<double> ScoreOf(int slot) => _scores.AsSpan(slot * _count, _count);
+
+    public override Influence FindInfluence()
+    {
+        var robust = new NlsUncertainty(_fit, allowsMisfit: true);
+        return new(Dispersion.FromPrecision(Gram), (s, player, action) =>
+            [.. robust.ScoreOf(_fit.SlotOf(s, player, action))]
+        )
+        {
+            OfLandscape = Dispersion,
+        };
+    }
 
     public override Landscape NewLandscape()
     {
@@ -100,6 +121,33 @@ internal sealed class NlsUncertainty : Uncertainty
         }
     }
 
+    // A frequency also moves the other player's rows of X, which multiply that player's residuals.
+    private void StartScoresWithMisfit(in StateLayout state, LinearGame game, Policies observed, double[] payoffs)
+    {
+        double[] rowMisses = [.. state.Of(observed.Logs, 0)];
+        double[] columnMisses = [.. state.Of(observed.Logs, 1)];
+        for (int pair = 0; pair < state.Pairs; pair++)
+        {
+            (int a, int b) = Math.DivRem(pair, state.Columns);
+            rowMisses[a] -= payoffs[pair] * observed.Probabilities[state.ColumnSlot + b];
+            columnMisses[b] += payoffs[pair] * observed.Probabilities[state.Slot + a];
+        }
+
+        // Each row is a difference from the first action, which so takes minus the sum of the others' residuals.
+        foreach (double[] misses in (double[][])[rowMisses, columnMisses])
+        {
+            TensorPrimitives.Subtract(misses, misses[0], misses);
+            misses[0] = -misses.Sum();
+        }
+
+        for (int pair = 0; pair < state.Pairs; pair++)
+        {
+            (int a, int b) = Math.DivRem(pair, state.Columns);
+            Short.AddScaled(-columnMisses[b], game.FeaturesOf(state.FirstPair + pair), ScoreOf(state.Slot + a));
+            Short.AddScaled(rowMisses[a], game.FeaturesOf(state.FirstPair + pair), ScoreOf(state.ColumnSlot + b));
+        }
+    }
+
     // An action's frequency moves its own log-ratio by 1 / p, and the other player's gains by its payoffs.
     private void AddScores(int s, int player, Policies observed, in Block loads, double[] payoffs, SymmetricMatrix meat)
     {
@@ -110,7 +158,7 @@ internal sealed class NlsUncertainty : Uncertainty
         for (int a = 0; a < frequencies.Length; a++)
         {
             Span<double> score = ScoreOf(state.SlotOf(player) + a);
-            Short.Scale(1 / frequencies[a], Load(loads, state, player, a), score);
+            Short.AddScaled(1 / frequencies[a], Load(loads, state, player, a), score);
             for (int b = 0; b < state.ActionsOf(1 - player); b++)
             {
                 double othersLoss = player == 0 ? payoffs[(a * state.Columns) + b] : -payoffs[(b * state.Columns) + a];

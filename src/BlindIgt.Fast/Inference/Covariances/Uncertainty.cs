@@ -15,6 +15,12 @@ internal abstract class Uncertainty
 {
     public abstract Dispersion Dispersion { get; }
 
+    /// <summary>What the outcomes and the moves add to G-squared.</summary>
+    public virtual double OtherDeviance => 0;
+
+    /// <summary>Parameters beside beta that only the choices can settle.</summary>
+    public virtual int OtherParameters => 0;
+
     /// <summary>The method's own large-sample uncertainty, for independent plays of a known game.</summary>
     public static Uncertainty Of(FinishedFit fit) =>
         fit.Method == Method.Nls ? new NlsUncertainty(fit) : new FisherUncertainty(fit);
@@ -30,4 +36,11 @@ internal abstract class Uncertainty
 
     /// <summary>The most that twice the landscape's fall may be, within a joint set with these degrees of freedom.</summary>
     public virtual double SetThreshold(double level, int freedom) => SpecialFunctions.ChiSquareQuantile(level, freedom);
+
+    /// <summary>What each datum adds to the estimate, for a sandwich.</summary>
+    public abstract Influence FindInfluence();
+
+    /// <summary>The chance of so large a G-squared, or null if there is too little to test.</summary>
+    public virtual double? TestFit(FinishedFit fit, double statistic, int freedom) =>
+        FitTest.IsTooThin(fit.Sample) ? null : FitTest.P(fit, OtherParameters, statistic);
 }

@@ -6,6 +6,9 @@ internal sealed class LengthBias
     // Up to this relative error of beta, the likelihood is near enough to normal for the bias to be trusted both ways.
     private const double MostTrustedError = 0.5;
 
+    // Where noise seems to be all of the squared length, this share of it is still taken to be real.
+    private const double LeastSquaredShare = 0.1;
+
     private readonly double _length;
     private readonly double _norm;
     private readonly bool _isTrusted;
@@ -70,6 +73,13 @@ internal sealed class LengthBias
         double unit = _length / _norm;
         double least = Math.Max(Math.Sqrt(Math.Clamp(middle - reach, 0, 1)), LeastInJointSet(jointQuantile));
         return new Interval(unit * least, unit * Math.Sqrt(Math.Max(middle + reach, 1))).Reciprocal();
+    }
+
+    /// <summary>A weight is beta's entry over its length, so too long a beta draws it towards 0. This stretches its interval back out.</summary>
+    public Interval Stretch(Interval weight)
+    {
+        double factor = 1 / Math.Sqrt(Math.Max(1 - _total, LeastSquaredShare));
+        return weight.Hull(new(Math.Max(factor * weight.Lower, -_norm), Math.Min(factor * weight.Upper, _norm)));
     }
 
     // Weak directions can drown the squared length in noise while strong ones show that beta is far from 0. No member of the joint

@@ -33,7 +33,9 @@ internal sealed class Profiler(FinishedFit fit, Uncertainty uncertainty)
                 fit,
                 StandardErrors().Select(error => quantile * error)
             );
-            return Widened(new(new(bias?.FromMoments(quantile, joint) ?? wald.Temperature, wald.Weights)));
+            return Widened(
+                new(bias is null ? wald : new(bias.FromMoments(quantile, joint), wald.Weights.Select(bias.Stretch)))
+            );
         }
 
         PerParameter<double> inflation = DeltaMethod.Gradients(fit).Select(uncertainty.Inflation);

@@ -1,8 +1,8 @@
 namespace BlindIgt.Fast;
 
 /// <summary>
-/// A seeded parametric bootstrap: samples of the observed sizes are drawn from the fitted equilibrium and fitted again.
-/// With features of the reward, transitions that were estimated are drawn and estimated again too, so it allows for their error.
+/// A seeded bootstrap. Samples of the observed sizes are drawn from the fitted equilibrium, with any outcomes and moves that the
+/// estimate rests on, and fitted again. If the report has clusters, those are resampled instead.
 /// </summary>
 public sealed class Bootstrap
 {

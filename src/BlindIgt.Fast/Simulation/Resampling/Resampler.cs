@@ -10,7 +10,17 @@ internal abstract class Resampler(FinishedFit fit)
 
     public static Resampler For(FitReport report)
     {
-        FinishedFit fit = report.Own.Fit;
+        FinishedFit fit = report.Analysis.Fit;
+        if (report.Analysis.Clusters is not null)
+        {
+            return new ClusterResampler(report.Analysis);
+        }
+
+        if (!report.Analysis.Evidence.IsEmpty)
+        {
+            return new LogResampler(report.Analysis);
+        }
+
         return fit.WholeModel.LinksStates || fit.Settings.MaxSteps != Climber.DefaultMaxSteps
             ? new MoveResampler(fit)
             : new PlayResampler(fit);
@@ -35,6 +45,27 @@ internal abstract class Resampler(FinishedFit fit)
         total == 0 ? 0 : Math.Clamp(Math.Round(total), 1, Limits.MaxSamples);
 
     protected abstract void DrawAndFit(Span<RandomSource> streams, Span<double> thetas, Span<FitSummary> fits);
+
+    /// <summary>Replaces the moves with this many from each pair of actions, from the fitted dynamics.</summary>
+    protected void DrawMoves(ref RandomSource random, GameShape shape, double[] totals, TransitionCounts moves)
+    {
+        moves.Clear();
+        foreach ((int s, StateLayout state) in shape.States.Index())
+        {
+            for (int i = 0; i < state.Pairs; i++)
+            {
+                Draw.AddMoves(
+                    ref random,
+                    WholePlays(totals[state.FirstPair + i]),
+                    fit.WholeModel.Transitions!,
+                    s,
+                    i / state.Columns,
+                    i % state.Columns,
+                    moves
+                );
+            }
+        }
+    }
 
     /// <summary>Replaces the counts with as many choices of each player in each state as were seen, from the fitted equilibrium.</summary>
     protected void DrawChoices(ref RandomSource random, PlayCounts counts)
@@ -105,34 +136,12 @@ internal sealed class MoveResampler : Resampler
         DrawChoices(ref streams[0], _counts);
         if (_redrawn is not null)
         {
-            RedrawMoves(ref streams[0], Fit.WholeModel.Transitions!, _redrawn);
+            DrawMoves(ref streams[0], _redrawn.Table.Shape, Fit.WholeModel.Transitions!.Table.Seen, _moves);
+            _redrawn.Reestimate(_moves, Fit.WholeModel.Transitions.Table.Rule!.Value);
         }
 
         // Without a discount, a draw in which some state cannot end has no fit.
         bool isEndless = Fit.WholeModel.Discount == 1 && _redrawn?.FindEndlessState() is not null;
         fits[0] = isEndless ? default : _estimator.Fit(_counts, Fit.Scale, thetas);
-    }
-
-    private void RedrawMoves(ref RandomSource random, Transitions estimate, Transitions redrawn)
-    {
-        _moves.Clear();
-        for (int s = 0; s < _counts.Shape.States.Length; s++)
-        {
-            StateLayout state = _counts.Shape.States[s];
-            for (int i = 0; i < state.Pairs; i++)
-            {
-                Draw.AddMoves(
-                    ref random,
-                    WholePlays(estimate.Table.Seen[state.FirstPair + i]),
-                    estimate,
-                    s,
-                    i / state.Columns,
-                    i % state.Columns,
-                    _moves
-                );
-            }
-        }
-
-        redrawn.Reestimate(_moves, estimate.Table.Rule!.Value);
     }
 }

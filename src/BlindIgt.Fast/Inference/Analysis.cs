@@ -1,0 +1,127 @@
+namespace BlindIgt.Fast;
+
+/// <summary>The fits behind a report, each with its kind of uncertainty. It holds its own copy of the data.</summary>
+internal sealed class Analysis
+{
+    // Pooled clusters and the counts are sums in different orders.
+    private const double SumRounding = 1e-9;
+
+    public Analysis(Estimator estimator, PlayCounts counts, Scale scale, FitOptions options)
+    {
+        Model model = estimator.Model.Frozen();
+        model.Shape.Require(counts.Shape, nameof(counts));
+        counts = counts.Copy();
+        Evidence = Gather(model, options);
+        Clusters = options.Clusters is null ? null : Checked(options.Clusters, counts);
+        Given = Evidence.Estimate(model);
+        (Estimator, Fit, Joint) = Estimate(
+            Given,
+            estimator.Method,
+            estimator.Settings,
+            counts,
+            scale,
+            Evidence,
+            needsJoint: true
+        );
+        FinishedFit best = Joint?.Fit ?? (Fit.Method == Method.Mle ? Fit : new(new MleEstimator(Given), counts, scale));
+        Best = Profile(best, Joint is null ? Uncertainty.Of(best) : new JointUncertainty(Joint));
+        Reported = Joint is not null || Fit == best ? Best : Profile(Fit, Uncertainty.Of(Fit));
+    }
+
+    /// <summary>The model, with its estimated parts as their own data give them.</summary>
+    public Model Given { get; }
+
+    public Evidence Evidence { get; }
+
+    public ClusterCounts? Clusters { get; }
+
+    /// <summary>One that holds <see cref="Fit"/>, and that nothing here reads again.</summary>
+    public Estimator Estimator { get; }
+
+    /// <summary>The estimate, by the method that was asked for.</summary>
+    public FinishedFit Fit { get; }
+
+    public JointFit? Joint { get; }
+
+    /// <summary>Of the highest likelihood, whatever the method.</summary>
+    public Profiler Best { get; }
+
+    /// <summary>Of whichever fit the intervals come from.</summary>
+    public Profiler Reported { get; }
+
+    /// <summary>Makes the estimate, and the joint fit if the estimate depends on it or the caller needs it.</summary>
+    public static (Estimator Estimator, FinishedFit Fit, JointFit? Joint) Estimate(
+        Model model,
+        Method method,
+        FitSettings settings,
+        PlayCounts counts,
+        Scale scale,
+        Evidence evidence,
+        bool needsJoint
+    )
+    {
+        var estimator = Estimator.Create(method, model, settings);
+        var fit = new FinishedFit(estimator, counts, scale);
+        if (evidence.IsEmpty || !(needsJoint || evidence.MovesTheEstimate))
+        {
+            return (estimator, fit, null);
+        }
+
+        var joint = new JointFit(method == Method.Mle ? fit : new(new MleEstimator(model), counts, scale), evidence);
+        if (!evidence.MovesTheEstimate)
+        {
+            return (estimator, fit, joint);
+        }
+
+        estimator = Estimator.Create(method, joint.Fit.WholeModel, settings);
+        return (estimator, new(estimator, counts, scale, joint.IsConverged), joint);
+    }
+
+    private static Evidence Gather(Model model, FitOptions options)
+    {
+        if (options.Outcomes is not null)
+        {
+            model.Shape.Require(options.Outcomes.Shape, nameof(options));
+            Guard.InRange(model.Count, 1, 1, "the feature count of a game with outcomes");
+        }
+
+        if (options.Moves is not null)
+        {
+            model.Shape.Require(options.Moves.Shape, nameof(options));
+        }
+
+        TransitionCounts? moves =
+            options.Moves is null || !model.LinksStates || model.Discount == 0
+                ? null
+                : new(model.Shape, options.Moves.Moves);
+        return new(options.Outcomes?.Copy(), moves, model.Transitions?.Table.Rule ?? Smoothing.SeenSuccessors);
+    }
+
+    private static ClusterCounts Checked(ClusterCounts clusters, PlayCounts counts)
+    {
+        counts.Shape.Require(clusters.Shape, nameof(clusters));
+        PlayCounts pooled = clusters.PooledChoices(_ => 1);
+        foreach ((int s, StateLayout state) in counts.Shape.States.Index())
+        {
+            for (int player = 0; player < 2; player++)
+            {
+                for (int action = 0; action < state.ActionsOf(player); action++)
+                {
+                    double count = counts.Count(s, player, action);
+                    if (Math.Abs(pooled.Count(s, player, action) - count) > SumRounding * count)
+                    {
+                        throw new ArgumentException(
+                            $"The clusters do not add up to the counts in state {s}.",
+                            nameof(clusters)
+                        );
+                    }
+                }
+            }
+        }
+
+        return clusters.Copy();
+    }
+
+    private Profiler Profile(FinishedFit fit, Uncertainty independent) =>
+        new(fit, Clusters is null ? independent : new ClusteredUncertainty(independent, fit, Clusters));
+}

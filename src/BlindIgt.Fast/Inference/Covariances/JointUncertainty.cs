@@ -1,0 +1,91 @@
+namespace BlindIgt.Fast;
+
+/// <summary>The observed information of a <see cref="JointFit"/>'s profile likelihood, which allows for an estimated table and estimated dynamics.</summary>
+internal sealed class JointUncertainty : Uncertainty
+{
+    // In standard errors of a fit that takes the game as known. Each gradient is the end of a climb, so the step is not tiny.
+    private const double HessianStep = 0.1;
+
+    // Over many states, and with a relative variance below this, a parabola is as near the profile as sampling is.
+    private const double NearlyQuadratic = 0.01;
+
+    private readonly JointFit _joint;
+    private readonly SymmetricMatrix _curvature;
+    private readonly Influence _influence;
+
+    public JointUncertainty(JointFit joint)
+    {
+        _joint = joint;
+        var asKnown = new FisherUncertainty(joint.Fit);
+        ProfileLikelihood profile = joint.NewLikelihood(asKnown.Information);
+        JointLikelihood at = profile.Joint;
+        int count = joint.Fit.Point.Length;
+
+        // A datum's score is the slope of its log-likelihood as beta moves and the unknowns follow.
+        double[] Read() =>
+            [
+                .. at.Equilibrium.Logs.Span,
+                .. at.Payoffs is null ? [] : at.Features,
+                .. at.Moves?.Chances.ToArray().Select(chance => Math.Log(chance)) ?? [],
+            ];
+        bool isPeak = joint.Fit.Summary.Status is Status.Ok or Status.Partial;
+        Dispersion nothingKnown = Dispersion.FromPrecision(new(count));
+        var stencil = new Stencil(
+            profile,
+            joint.Fit.Point,
+            isPeak ? asKnown.Dispersion : nothingKnown,
+            HessianStep,
+            Read
+        );
+        Dispersion = stencil.Covariance ?? nothingKnown;
+        _curvature = isPeak
+            ? stencil.Curvature ?? asKnown.Information
+            : new(count, (i, j) => asKnown.Information[i, j] + (i == j ? 1 : 0));
+
+        GameShape shape = joint.Fit.WholeModel.Shape;
+        int firstMove = shape.SlotCount + (at.Payoffs is null ? 0 : shape.PairCount);
+        double[] OfOutcomes(int pair, OutcomeTally tally)
+        {
+            double[] score = stencil.GradientOf(shape.SlotCount + pair, count);
+            Short.Scale(tally.Count * (tally.Mean - at.Features[pair]) * at.Payoffs!.Precision(pair), score, score);
+            return score;
+        }
+
+        double[] OfMove(int pair, int next) =>
+            at.Moves!.IndexOf(pair, next) is >= 0 and int index
+                ? stencil.GradientOf(firstMove + index, count)
+                : new double[count];
+        _influence = new(Dispersion, (s, player, action) =>
+            stencil.GradientOf(shape.States[s].SlotOf(player) + action, count)
+        )
+        {
+            OfOutcomes = at.Payoffs is null ? null : OfOutcomes,
+            OfMove = at.Moves is null ? null : OfMove,
+        };
+    }
+
+    public override Dispersion Dispersion { get; }
+
+    public override double OtherDeviance => _joint.Deviance;
+
+    public override int OtherParameters => _joint.Evidence.UnseenPairs;
+
+    public override Influence FindInfluence() => _influence;
+
+    public override Landscape NewLandscape()
+    {
+        FinishedFit fit = _joint.Fit;
+        bool isVast =
+            fit.Model.Shape.States.Length > FisherUncertainty.ManyStates
+            && Math.Pow(Dispersion.RelativeError(fit.Point), 2) <= NearlyQuadratic;
+        if (FisherUncertainty.IsQuadratic(fit, Dispersion) || (isVast && fit.Summary.Status == Status.Ok))
+        {
+            return new(new QuadraticObjective(fit.Point, _curvature), fit.Point, IsRugged: false);
+        }
+
+        // Each evaluation is a climb, so only a single feature's line in a small game is surveyed.
+        bool isSurveyed =
+            fit.Point.Length == 1 && !fit.Model.LinksStates && fit.Model.Shape.States.Length <= PeakSearch.FewStates;
+        return new(_joint.NewLikelihood(_curvature), fit.Point, isSurveyed);
+    }
+}

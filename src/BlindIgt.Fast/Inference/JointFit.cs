@@ -1,0 +1,85 @@
+using System.Numerics.Tensors;
+
+namespace BlindIgt.Fast;
+
+/// <summary>The peak of the likelihood of the choices, the outcomes and the moves together. Nothing in it changes.</summary>
+internal sealed class JointFit
+{
+    // The choices are fitted afresh to the game that the joint climb leaves. If they find a higher peak, the climb goes on from there.
+    private const int MaxRounds = 3;
+    private const double SamePoint = 1e-3;
+
+    // Scaled beta is no longer than this, where the table can still be told from its neighbours; and starts are no longer than this.
+    private const double Radius = 1e4;
+    private const double LongestStart = 30;
+
+    private readonly Model _model;
+    private readonly Sample _sample;
+    private double[]? _unknowns;
+
+    /// <summary>Climbs from a maximum-likelihood fit that took the estimated parts as known.</summary>
+    public JointFit(FinishedFit first, Evidence evidence)
+    {
+        _model = first.WholeModel;
+        _sample = Sample.Of(first.WholeCounts);
+        Evidence = evidence;
+        Fit = first;
+        for (int round = 0; round < MaxRounds; round++)
+        {
+            double[] beta = Climb(scans: round == 0, out Model fitted);
+            Fit = new FinishedFit(Estimator.Create(Method.Mle, fitted, first.Settings), first.WholeCounts, first.Scale);
+            if (
+                Fit.Summary.Status != Status.Ok
+                || TensorPrimitives.Distance<double>(beta, Fit.Beta) <= SamePoint * VecMath.Norm(beta)
+            )
+            {
+                break;
+            }
+        }
+    }
+
+    public Evidence Evidence { get; }
+
+    /// <summary>The fit of the choices to the game at the joint peak.</summary>
+    public FinishedFit Fit { get; private set; }
+
+    /// <inheritdoc cref="JointLikelihood.Deviance"/>
+    public double Deviance { get; private set; }
+
+    /// <summary>Whether the joint climb got to its end.</summary>
+    public bool IsConverged { get; private set; }
+
+    /// <summary>The profile likelihood, in the fit's scaled beta, with scratch of its own.</summary>
+    public ProfileLikelihood NewLikelihood(SymmetricMatrix curvature)
+    {
+        var joint = new JointLikelihood(_model, _sample, Evidence);
+        return new(joint, Fit.Units, curvature, _unknowns ?? joint.Start);
+    }
+
+    private double[] Climb(bool scans, out Model fitted)
+    {
+        double[] start = [.. Fit.Point];
+        SymmetricMatrix curvature = new FisherUncertainty(Fit).Information;
+        if (Fit.Summary.Status != Status.Ok)
+        {
+            // At a limit there is no information to go by, and one play's worth is enough for the climb to learn from.
+            Short.Scale(Math.Min(1, LongestStart / (VecMath.Norm(start) + VecMath.Tiny)), start, start);
+            curvature = new(start.Length, (i, j) => curvature[i, j] + (i == j ? 1 : 0));
+        }
+
+        ProfileLikelihood likelihood = NewLikelihood(curvature);
+        var summit = new Summit(new Arena(), likelihood);
+        summit.Begin(Fit.Scale.Region(Math.Max(Radius, 4 * VecMath.Norm(start))));
+        summit.ClimbFrom(start);
+        if (scans && start.Length == 1 && !_model.LinksStates && _model.Shape.States.Length <= PeakSearch.FewStates)
+        {
+            new LineScan(summit).Run();
+        }
+
+        IsConverged = double.IsFinite(summit.Visit(summit.Best, nearLatest: _model.LinksStates)) && summit.IsConverged;
+        _unknowns = [.. ProfileLikelihood.UnknownsOf(summit.Latest)];
+        Deviance = likelihood.Joint.Deviance;
+        fitted = likelihood.Joint.FittedModel();
+        return Short.Times(summit.Best, Fit.Units);
+    }
+}

@@ -1,0 +1,122 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// A payoff table of mean outcomes. Outcomes of two values are binomial, and a pair that was never seen is anywhere in the outcomes'
+/// range: both have a logit for their unknown. Other outcomes are normal, and the unknown is the mean's standard score.
+/// </summary>
+internal sealed class UnknownPayoffs : Unknowns
+{
+    // Stands in for a count of 0, so that a logit has a finite best value. It costs a likelihood ratio about a hundredth.
+    private const double Trace = 1e-3;
+
+    private readonly OutcomeTally[] _tallies;
+    private readonly double[] _errors;
+    private readonly double[] _table;
+    private readonly OutcomeTally _total;
+
+    // For each pair: its own log-likelihood's slope and curvature, and its payoff's and its Q's slopes, all in its unknown.
+    private readonly double[] _ownSlopes;
+    private readonly double[] _information;
+    private readonly double[] _payoffSlopes;
+    private readonly double[] _reaches;
+
+    /// <summary>The unknowns are written into <paramref name="table"/>.</summary>
+    public UnknownPayoffs(OutcomeCounts outcomes, double[] table)
+    {
+        _tallies = [.. outcomes.Tallies];
+        _errors = outcomes.StandardErrors();
+        _total = outcomes.Total;
+        _table = table;
+        _ownSlopes = new double[table.Length];
+        _information = new double[table.Length];
+        _payoffSlopes = new double[table.Length];
+        _reaches = new double[table.Length];
+        Start = [.. _tallies.Select((_, pair) => IsLogit(pair) ? Math.Log(Highs(pair) / Lows(pair)) : 0)];
+    }
+
+    public override double[] Start { get; }
+
+    private double Range => _total.Highest - _total.Lowest;
+
+    /// <summary>The slope of one outcome's log-likelihood in its pair's payoff, for each unit by which it exceeds that payoff.</summary>
+    public double Precision(int pair)
+    {
+        double variance = IsLogit(pair)
+            ? (_table[pair] - _total.Lowest) * (_total.Highest - _table[pair])
+            : _errors[pair] * _errors[pair] * _tallies[pair].Count;
+        return variance > 0 ? 1 / variance : 0;
+    }
+
+    public override double Place(ReadOnlySpan<double> point)
+    {
+        double deviance = 0;
+        for (int pair = 0; pair < point.Length; pair++)
+        {
+            deviance += IsLogit(pair) ? PlaceLogit(pair, point[pair]) : PlaceScore(pair, point[pair]);
+        }
+
+        return -deviance;
+    }
+
+    public override void Differentiate(in Stakes stakes, Span<double> gradient, Span<double> variances)
+    {
+        for (int pair = 0; pair < gradient.Length; pair++)
+        {
+            _reaches[pair] = stakes.Lambda * _payoffSlopes[pair];
+            gradient[pair] = _ownSlopes[pair] + (stakes.Slopes[pair] * _reaches[pair]);
+
+            // Near an end of the range a logit's curvature is that of whatever holds it there.
+            _information[pair] += IsLogit(pair) ? Math.Abs(stakes.Slopes[pair] * _reaches[pair]) : 0;
+            variances[pair] += _reaches[pair] * _reaches[pair] / _information[pair];
+        }
+    }
+
+    public override void Spread(Span<double> vector, Span<double> moves)
+    {
+        for (int pair = 0; pair < vector.Length; pair++)
+        {
+            vector[pair] /= _information[pair];
+            moves[pair] += _reaches[pair] * vector[pair];
+        }
+    }
+
+    public override void Retract(ReadOnlySpan<double> pulls, Span<double> vector)
+    {
+        for (int pair = 0; pair < vector.Length; pair++)
+        {
+            vector[pair] -= pulls[pair] * _reaches[pair] / _information[pair];
+        }
+    }
+
+    private bool IsLogit(int pair) => Range > 0 && (!_total.HasThirdValue || _tallies[pair].Count == 0);
+
+    private double Highs(int pair) => Portion(pair, _tallies[pair].Mean - _total.Lowest);
+
+    private double Lows(int pair) => Portion(pair, _total.Highest - _tallies[pair].Mean);
+
+    private double Portion(int pair, double distance) =>
+        _tallies[pair].Count > 0 ? Math.Max(Trace, _tallies[pair].Count * distance / Range) : Trace;
+
+    private double PlaceLogit(int pair, double logit)
+    {
+        double high = 1 / (1 + Math.Exp(-logit));
+        double low = 1 / (1 + Math.Exp(logit));
+        double count = Highs(pair) + Lows(pair);
+        _table[pair] = _total.Lowest + (Range * high);
+        _payoffSlopes[pair] = Range * high * low;
+        _ownSlopes[pair] = (Highs(pair) * low) - (Lows(pair) * high);
+        _information[pair] = (count * high * low) + VecMath.Tiny;
+        return SpecialFunctions.Deviance(Highs(pair), count * high)
+            + SpecialFunctions.Deviance(Lows(pair), count * low);
+    }
+
+    private double PlaceScore(int pair, double score)
+    {
+        bool isSeen = _tallies[pair].Count > 0;
+        _payoffSlopes[pair] = isSeen ? _errors[pair] : 0;
+        _table[pair] = (isSeen ? _tallies[pair].Mean : _total.Mean) + (_payoffSlopes[pair] * score);
+        _ownSlopes[pair] = -score;
+        _information[pair] = 1;
+        return score * score / 2;
+    }
+}

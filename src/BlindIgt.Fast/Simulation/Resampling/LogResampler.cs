@@ -1,0 +1,119 @@
+namespace BlindIgt.Fast;
+
+/// <summary>Redraws a whole log, and estimates the game from it again as the report did.</summary>
+internal class LogResampler(Analysis analysis) : Resampler(analysis.Fit)
+{
+    protected Analysis Analysis => analysis;
+
+    protected sealed override void DrawAndFit(Span<RandomSource> streams, Span<double> thetas, Span<FitSummary> fits)
+    {
+        (PlayCounts counts, Evidence evidence) = DrawLog(ref streams[0]);
+
+        // A draw with no outcomes has no game. Without a discount, nor has one in which some state cannot end.
+        Model? model = evidence.Outcomes?.Total.Count == 0 ? null : evidence.Estimate(analysis.Given);
+        if (model is null || (model.Discount == 1 && model.Transitions?.FindEndlessState() is not null))
+        {
+            return;
+        }
+
+        FinishedFit fit = Fast
+            .Analysis.Estimate(model, Fit.Method, Fit.Settings, counts, Fit.Scale, evidence, needsJoint: false)
+            .Fit;
+        fit.Theta.CopyTo(thetas);
+        fits[0] = fit.Summary;
+    }
+
+    /// <summary>Draws the choices, the outcomes and the moves from the fit, each as many as were seen.</summary>
+    protected virtual (PlayCounts Counts, Evidence Evidence) DrawLog(ref RandomSource random)
+    {
+        var counts = new PlayCounts(Fit.WholeModel.Game);
+        DrawChoices(ref random, counts);
+        TransitionCounts? moves = analysis.Evidence.Moves is null ? null : new(Fit.WholeModel.Game);
+        if (moves is not null)
+        {
+            DrawMoves(ref random, counts.Shape, analysis.Given.Transitions!.Table.Seen, moves);
+        }
+
+        return (counts, analysis.Evidence with { Outcomes = DrawOutcomes(ref random), Moves = moves });
+    }
+
+    private OutcomeCounts? DrawOutcomes(ref RandomSource random)
+    {
+        if (analysis.Evidence.Outcomes is not OutcomeCounts seen)
+        {
+            return null;
+        }
+
+        var drawn = new OutcomeCounts(seen.Shape);
+        OutcomeTally total = seen.Total;
+        double[] table = Fit.WholeModel.Game.Features();
+        double[] errors = seen.StandardErrors();
+        double[] noise = new double[table.Length];
+        Draw.Normals(ref random, noise);
+        for (int pair = 0; pair < table.Length; pair++)
+        {
+            double count = WholePlays(seen.Tallies[pair].Count);
+            if (count > 0 && total.HasThirdValue)
+            {
+                // Two values, a deviation to each side, have the mean that was drawn and the spread that was seen.
+                double mean = table[pair] + (errors[pair] * noise[pair]);
+                drawn.Tallies[pair].Add(mean + (errors[pair] * Math.Sqrt(count)), count / 2);
+                drawn.Tallies[pair].Add(mean - (errors[pair] * Math.Sqrt(count)), count / 2);
+            }
+            else if (count > 0)
+            {
+                double highs = BinomialSampler.Draw(
+                    ref random,
+                    count,
+                    Math.Clamp((table[pair] - total.Lowest) / (total.Highest - total.Lowest), 0, 1)
+                );
+                drawn.Tallies[pair].Add(total.Highest, highs);
+                drawn.Tallies[pair].Add(total.Lowest, count - highs);
+            }
+        }
+
+        return drawn;
+    }
+}
+
+/// <summary>Draws as many clusters as there are, with replacement.</summary>
+internal sealed class ClusterResampler(Analysis analysis) : LogResampler(analysis)
+{
+    protected override (PlayCounts Counts, Evidence Evidence) DrawLog(ref RandomSource random)
+    {
+        ClusterCounts clusters = Analysis.Clusters!;
+        int[] copies = new int[clusters.Count];
+        for (int i = 0; i < copies.Length; i++)
+        {
+            copies[(int)(random.NextDouble() * copies.Length)]++;
+        }
+
+        OutcomeCounts? outcomes = Analysis.Evidence.Outcomes is null ? null : new(clusters.Shape);
+        foreach (((int cluster, int pair), OutcomeTally tally) in clusters.Outcomes)
+        {
+            for (int copy = 0; outcomes is not null && copy < copies[cluster]; copy++)
+            {
+                outcomes.Tallies[pair].Merge(tally);
+            }
+        }
+
+        TransitionCounts? moves = Analysis.Evidence.Moves is null ? null : new(Fit.WholeModel.Game);
+        foreach (((int cluster, int pair, int next), double count) in clusters.Moves)
+        {
+            if (moves is not null && copies[cluster] > 0)
+            {
+                moves.Moves[MoveKey.Of(pair, next)] =
+                    moves.Moves.GetValueOrDefault(MoveKey.Of(pair, next)) + (copies[cluster] * count);
+            }
+        }
+
+        return (
+            clusters.PooledChoices(cluster => copies[cluster]),
+            Analysis.Evidence with
+            {
+                Outcomes = outcomes,
+                Moves = moves,
+            }
+        );
+    }
+}
