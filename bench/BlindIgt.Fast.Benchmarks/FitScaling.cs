@@ -32,6 +32,14 @@ internal static class FitScaling
                 Scale.Norm(1)
             )
         );
+        Compare("joint likelihood, estimated dynamics", 1000, world =>
+            FitReport.Create(
+                new MleEstimator(world.Game, new(world.Moves), Discount, FeatureKind.Reward),
+                world.Counts,
+                Scale.Norm(1),
+                new() { Moves = world.Moves }
+            )
+        );
     }
 
     private static void Compare(string name, int states, Func<World, FitReport> report)

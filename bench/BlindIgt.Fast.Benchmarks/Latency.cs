@@ -7,7 +7,6 @@ namespace BlindIgt.Fast.Benchmarks;
 internal static class Latency
 {
     private const int Steps = 1_000_000;
-    private const int WarmUpSteps = 500_000;
 
     public static void Print()
     {
@@ -16,6 +15,7 @@ internal static class Latency
             "p50",
             "p99",
             "p99.9",
+            "p99.9, each step's better of two runs",
             "Worst",
             "Not ok",
             "Bytes allocated",
@@ -38,15 +38,15 @@ internal static class Latency
     private static void Measure(string name, FitInputs inputs, double window, Func<PlayCounts, FitSummary> refit)
     {
         double[] shares = [.. inputs.Totals.Select(total => total / 10_000)];
-        var counts = new PlayCounts(inputs.Game);
-        counts.Merge(inputs.Samples[0]);
-        counts.Decay(window / 10_000);
-        int unsettled = 0;
         long[] ticks = new long[Steps];
-        var random = new RandomSource(1);
-        void Run(int steps)
+        int unsettled = 0;
+        void Run(PlayCounts counts)
         {
-            for (int step = 0; step < steps; step++)
+            var random = new RandomSource(1);
+            counts.Merge(inputs.Samples[0]);
+            counts.Decay(window / 10_000);
+            unsettled = 0;
+            for (int step = 0; step < Steps; step++)
             {
                 int row = Draw.Action(ref random, shares.AsSpan(..10));
                 int column = Draw.Action(ref random, shares.AsSpan(10..));
@@ -58,21 +58,27 @@ internal static class Latency
             }
         }
 
-        Run(WarmUpSteps);
-        unsettled = 0;
+        Run(new(inputs.Game));
+        long[] firstRun = [.. ticks];
+        var again = new PlayCounts(inputs.Game);
         long bytes = GC.GetAllocatedBytesForCurrentThread();
         int collections = GC.CollectionCount(0);
-        Run(Steps);
+        Run(again);
         bytes = GC.GetAllocatedBytesForCurrentThread() - bytes;
         collections = GC.CollectionCount(0) - collections;
+
+        // The system's own interruptions seldom fall on the same step of both runs.
+        long[] undisturbed = [.. ticks.Zip(firstRun, Math.Min).Order()];
         Array.Sort(ticks);
-        string At(double share) => Show(ticks[(int)(share * (Steps - 1))] * 1e9 / Stopwatch.Frequency);
+        static string At(long[] sorted, double share) =>
+            Show(sorted[(int)(share * (Steps - 1))] * 1e9 / Stopwatch.Frequency);
         Row(
             $"{name}, a window of {window:N0} plays",
-            At(0.5),
-            At(0.99),
-            At(0.999),
-            At(1),
+            At(ticks, 0.5),
+            At(ticks, 0.99),
+            At(ticks, 0.999),
+            At(undisturbed, 0.999),
+            At(ticks, 1),
             $"{unsettled}",
             $"{bytes}",
             $"{collections}"

@@ -35,7 +35,7 @@ internal static class Throughput
             (_, _, long fewBytes) = Load(folder.FullName, 1_000_000);
             (double size, double time, long bytes) = Load(folder.FullName, 10_000_000);
             Row(
-                $"`fit` on ten million plays ({size / 1e6:F0} MB)",
+                $"`fit` on ten million plays, with a filter and a recode ({size / 1e6:F0} MB)",
                 $"{size / time * 1e3:F0} MB/s",
                 "100 MB/s",
                 Verdict(size / time >= 0.1)
@@ -99,9 +99,22 @@ internal static class Throughput
         {
             using var output = new StringWriter();
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Cli.Program.Run(["fit", "--game", game, "--plays", log], new Terminal(output, TextWriter.Null));
+            Cli.Program.Run(
+                [
+                    "fit",
+                    "--game",
+                    game,
+                    "--plays",
+                    log,
+                    "--where",
+                    "state!=s11",
+                    "--recode",
+                    $"row:{_actions[2]}={_actions[1]}",
+                ],
+                new Terminal(output, TextWriter.Null)
+            );
             allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-            Require(output.ToString().Contains($"{plays:N0} lines used") ? Status.Ok : Status.NotConverged);
+            Require(output.ToString().Contains("left out by --where") ? Status.Ok : Status.NotConverged);
         }
 
         return (new FileInfo(log).Length, Best(new Work(Fit))[0], allocated);

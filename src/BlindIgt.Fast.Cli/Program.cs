@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime.InteropServices;
 using System.Text;
 
 namespace BlindIgt.Fast.Cli;
@@ -90,20 +91,34 @@ internal static class Program
                         or OutOfMemoryException
             )
         {
-            terminal.Say(
-                "error: "
-                    + (error is OutOfMemoryException ? "This needs more memory than the machine has." : error.Message)
-            );
+            terminal.Say("error: " + Cause(error));
             return (int)(error is NotConvergedException ? Exit.NotConverged : Exit.BadInput);
         }
     }
 
+    // The library's argument errors end with the name of its own parameter, which means nothing here.
+    private static string Cause(Exception error) =>
+        error switch
+        {
+            OutOfMemoryException => "This needs more memory than the machine has.",
+            ArgumentException { ParamName: string name } => error.Message.Replace($" (Parameter '{name}')", ""),
+            _ => error.Message,
+        };
+
     private static int Main(string[] args)
     {
+        // A sweep answers these signals itself, by finishing its files.
+        PosixSignal[] signals = args is ["sweep", ..]
+            ? []
+            : [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP];
+        PosixSignalRegistration[] handlers =
+        [
+            .. signals.Select(signal => PosixSignalRegistration.Create(signal, _ => OutputFile.DropDrafts())),
+        ];
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         var utf8 = new UTF8Encoding(false);
         Console.OutputEncoding = utf8;
-        return Run(
+        int code = Run(
             args,
             new Terminal(
                 new StreamWriter(Console.OpenStandardOutput(), utf8),
@@ -111,5 +126,7 @@ internal static class Program
                 IsInteractive: !Console.IsErrorRedirected
             )
         );
+        Array.ForEach(handlers, handler => handler.Dispose());
+        return code;
     }
 }

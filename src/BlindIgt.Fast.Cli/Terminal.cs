@@ -6,6 +6,22 @@ namespace BlindIgt.Fast.Cli;
 /// <param name="IsInteractive">Whether a person is watching <paramref name="Error"/>, so that a progress bar helps.</param>
 internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive = false)
 {
+    /// <summary>Opens standard input.</summary>
+    public Func<Stream> OpenInput { get; init; } = Console.OpenStandardInput;
+
+    /// <summary>Writes a file or, under any of its names, standard output.</summary>
+    public void Write(string path, Action<TextWriter> write)
+    {
+        if (OutputFile.IsStandard(path))
+        {
+            write(Out);
+        }
+        else
+        {
+            OutputFile.Write(path, write);
+        }
+    }
+
     public void Say(string message)
     {
         Out.Flush();

@@ -24,12 +24,16 @@ internal static class Words
     }
 
     /// <summary>The first few items, and how many more there are.</summary>
-    public static string List(IEnumerable<string> items, int most = 8, string separator = ", ")
+    public static string List(IEnumerable<string> items, int most = 8, string separator = ", ", long? count = null)
     {
         string[] first = [.. items.Take(most + 1)];
         return string.Join(separator, first.Take(most))
-            + (first.Length > most ? $" and {items.Count() - most:N0} more" : "");
+            + (first.Length > most ? $" and {(count ?? items.Count()) - most:N0} more" : "");
     }
+
+    /// <summary>The same, describing only the items that are shown.</summary>
+    public static string List<T>(IReadOnlyCollection<T> items, Func<T, string> describe, int most, string separator) =>
+        List(items.Select(describe), most, separator, items.Count);
 
     public static string Quoted(IEnumerable<string> labels, int most = 8) =>
         List(labels.Select(label => Quote(label)), most);

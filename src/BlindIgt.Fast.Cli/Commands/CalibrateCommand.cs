@@ -6,6 +6,7 @@ internal sealed class CalibrateCommand(Flags flags) : IVerb
     [
         ("paper", PaperSetting.Run),
         ("shapes", RealShapes.Run),
+        ("logs", RealLogs.Run),
     ];
 
     private readonly Flag<long?> _games = flags.Whole(

@@ -33,8 +33,15 @@ internal sealed class FitCommand(Flags flags) : IVerb
         "Also write a self-contained page with plots."
     );
 
+    private bool ReportsToStandardOutput => _report.Value is string path && OutputFile.IsStandard(path);
+
     public Exit Run(Terminal terminal)
     {
+        if (_json.Value && ReportsToStandardOutput)
+        {
+            throw new InputException("--json goes to standard output, so --report needs a file.");
+        }
+
         Method method = _method.Value ?? Method.Mle;
         Flag.Exclusive(_norm, _temperature, _fix);
         if (_pseudoCount.IsGiven && method != Method.Nls)
@@ -53,15 +60,22 @@ internal sealed class FitCommand(Flags flags) : IVerb
             nls.PseudoCount = pseudoCount;
         }
 
-        var options = new FitOptions { Level = _level.Value ?? 0.95, CountsAreShares = _shares.Value };
+        var options = new FitOptions
+        {
+            Level = _level.Value ?? 0.95,
+            CountsAreShares = _shares.Value,
+            Outcomes = _data.AsKnown ? null : plays.Outcomes,
+            Moves = _data.AsKnown ? null : plays.Moves,
+            Clusters = plays.Clusters,
+        };
         FitReport report = FitReport.Create(estimator, plays.Counts, scale.Scale, options);
-        FitResult fit = _inference.AddTo(new FitResult(plays, method, scale, dynamics, report), warnings);
+        FitResult fit = _inference.AddTo(new FitResult(plays, method, scale, dynamics, report, options), warnings);
         warnings.AddRange(FitWarnings.Of(fit));
         if (_json.Value)
         {
             terminal.Out.Write(FitJson.Of(fit, warnings));
         }
-        else
+        else if (!ReportsToStandardOutput)
         {
             TextReport.Write(terminal.Out, FitSections.Of(fit, withProfile: false));
         }
@@ -69,7 +83,7 @@ internal sealed class FitCommand(Flags flags) : IVerb
         terminal.Warn(warnings);
         if (_report.Value is string path)
         {
-            OutputFile.Write(path, page =>
+            terminal.Write(path, page =>
                 HtmlReport.Write(
                     page,
                     $"Logit equilibrium fit: {_data.PlaysName}",

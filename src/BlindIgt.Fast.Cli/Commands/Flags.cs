@@ -83,12 +83,18 @@ internal sealed class Flags(Command command)
     public void Read(ParseResult given)
     {
         _readers.ForEach(read => read(given));
-        static string? Target(Flag<string?> file) =>
-            file.Value is null ? null : OutputFile.Resolve(Table.SplitSheet(file.Value).File);
+        if (_inputs.Where(input => input.Value == InputStreams.Standard).ToArray() is [var first, var second, ..])
+        {
+            throw new InputException($"{first.Name} and {second.Name} cannot both be read from standard input.");
+        }
+
         foreach (Flag<string?> output in _outputs.Where(output => output.IsGiven))
         {
+            IEnumerable<Flag<string?>> others = OutputFile.IsStandard(output.Value!)
+                ? _outputs
+                : _inputs.Concat(_outputs);
             if (
-                _inputs.Concat(_outputs).FirstOrDefault(other => other != output && Target(other) == Target(output))
+                others.FirstOrDefault(other => other != output && other.IsGiven && Target(other) == Target(output))
                 is Flag same
             )
             {
@@ -136,15 +142,22 @@ internal sealed class Flags(Command command)
     ) => One<long?>(name, valueName, help, text => ParseWhole(name, text, least, most), required);
 
     public Flag<T?> Choice<T>(string name, string help, params (string Word, T Value)[] choices)
-        where T : struct =>
-        One<T?>(name, string.Join('|', choices.Select(choice => choice.Word)), help, text =>
-            choices.Where(choice => choice.Word.Equals(text, StringComparison.OrdinalIgnoreCase)).ToArray()
-                is [var match]
-                ? match.Value
-                : throw new InputException(
-                    $"{name} must be one of {Words.List(choices.Select(choice => choice.Word))}, but is {Words.Quote(text)}."
-                )
-        );
+        where T : struct
+    {
+        string[] words = [.. choices.Select(choice => choice.Word)];
+        T? Parse(string text)
+        {
+            int index = Array.FindIndex(words, word => word.Equals(text, StringComparison.OrdinalIgnoreCase));
+            if (index < 0)
+            {
+                throw new InputException($"{name} must be one of {Words.List(words)}, but is {Words.Quote(text)}.");
+            }
+
+            return choices[index].Value;
+        }
+
+        return One(name, string.Join('|', words), help, Parse);
+    }
 
     /// <summary>A flag that may be repeated.</summary>
     public Flag<string[]> Many(string name, string valueName, string help)
@@ -171,6 +184,9 @@ internal sealed class Flags(Command command)
         return flag;
     }
 
+    private static string Target(Flag<string?> file) =>
+        OutputFile.IsStandard(file.Value!) ? InputStreams.Standard : RealPath.Of(Table.SplitSheet(file.Value!).File);
+
     private static Flag<string?> Keep(List<Flag<string?>> files, Flag<string?> flag)
     {
         files.Add(flag);
@@ -195,6 +211,11 @@ internal sealed class Flags(Command command)
                 if (string.IsNullOrWhiteSpace(text))
                 {
                     throw new InputException($"{name} is empty.");
+                }
+
+                if (command.Options.Any(other => other.Name == text))
+                {
+                    throw new InputException($"{name} needs a value, but is followed by the flag {text}.");
                 }
 
                 flag.Value = parse(text);

@@ -6,7 +6,7 @@ internal sealed class InferenceFlags(Flags flags)
     private readonly Flag<long?> _bootstrap = flags.Whole(
         "--bootstrap",
         "N",
-        "Also run a parametric bootstrap with this many samples.",
+        "Also run a bootstrap with this many samples: of the clusters if there are any, and otherwise from the fit.",
         20,
         10_000_000
     );
@@ -102,7 +102,7 @@ internal sealed class InferenceFlags(Flags flags)
 
         if (IsWanted(_precision, StatusOtherThan(fit, Status.Ok, Status.Partial)))
         {
-            var planner = new SamplePlanner(report.Estimator, theta, tau, fit.Scale.Scale);
+            var planner = new SamplePlanner(report);
             fit = fit with { Plan = StudyPlan.For(planner, theta, _precision.Value!.Value, report.Level) };
         }
 

@@ -68,6 +68,14 @@ internal sealed class ModelFlags(Flags flags)
         );
         double[] rewards = new double[game.Game.PairCount];
         game.Game.Payoffs(weights, rewards);
+        if (Array.FindIndex(rewards, reward => !(Math.Abs(reward) <= Limits.MaxMagnitude)) is >= 0 and int huge)
+        {
+            throw new InputException(
+                $"The payoff of {game.Describe(game.Pairs.ElementAt(huge))} is past the limit of 1e150. "
+                    + "Divide the weights and the temperature by the same number."
+            );
+        }
+
         Transition[] moves = _transitions.Value is string path ? TransitionsFile.Read(path, game, reading) : [];
         Dynamics? dynamics = _discount.Value is double discount
             ? Dynamics.Checked(game, new(game.Game, moves), discount, FeatureKind.Reward)

@@ -37,7 +37,7 @@ internal sealed class PlayFlags(Flags flags)
     private readonly Flag<string?> _count = flags.Text(
         "--count-column",
         "NAME",
-        "The column of each line's number of plays."
+        "The column of each line's number of plays, or none to count each line once."
     );
     private readonly Flag<bool> _matchCase = flags.Switch(
         "--match-case",
@@ -75,6 +75,52 @@ internal sealed class PlayFlags(Flags flags)
         ("none", Smoothing.None)
     );
 
+    private readonly Flag<string[]> _clusters = flags.Many(
+        "--cluster-column",
+        "NAME",
+        "Plays with the same value, such as a person's, may depend on each other. Repeat it for a label made of several."
+    );
+    private readonly Flag<bool> _asKnown = flags.Switch(
+        "--as-known",
+        "Treat an estimated payoff table and estimated dynamics as exact."
+    );
+    private readonly Flag<string[]> _where = flags.Many(
+        "--where",
+        "COLUMN=A,B",
+        "Keep only these lines or, with !=, only the others. Repeat it for and."
+    );
+    private readonly Flag<string[]> _recode = flags.Many(
+        "--recode",
+        "COLUMN:FROM=TO,...",
+        "Relabel a column's cells first. FROM is a value, a range such as 1..3, empty for a blank, or * for the rest. An empty TO is missing."
+    );
+    private readonly Flag<string?> _action = flags.Text(
+        "--action-column",
+        "NAME",
+        "For a log with a line for each player: the column of that player's action."
+    );
+    private readonly Flag<string?> _role = flags.Text(
+        "--role-column",
+        "NAME",
+        "The column that says which player a line is."
+    );
+    private readonly Flag<string?> _rowRole = flags.Text("--row-role", "VALUE", "What it says for the row player.");
+    private readonly Flag<string[]> _pairs = flags.Many(
+        "--pair-column",
+        "NAME",
+        "Joins the two lines of a play, where outcomes or moves need it. Repeat it if several name one."
+    );
+    private readonly Flag<bool> _outcomeIsTotal = flags.Switch(
+        "--outcome-is-total",
+        "The outcome is the sum over the line's count, such as goals from kicks."
+    );
+    private readonly Flag<bool> _sameActions = flags.Switch(
+        "--same-actions",
+        "Every state of a raw log has every action."
+    );
+
+    public bool AsKnown => _asKnown.Value;
+
     public string PlaysName => Path.GetFileName(_plays.Value!);
 
     public (Plays Plays, Dynamics? Dynamics, List<Warning> Warnings) Read(Terminal terminal)
@@ -95,6 +141,14 @@ internal sealed class PlayFlags(Flags flags)
             WantsMoves = _discount.IsGiven && !_transitions.IsGiven,
             OpenEnded = _openEnded.Value,
             MatchCase = _matchCase.Value,
+            OutcomeIsTotal = _outcomeIsTotal.Value,
+            SameActions = _sameActions.Value,
+            AsKnown = AsKnown,
+            IsMarkov = _discount.IsGiven,
+            Clusters = _clusters.Value,
+            Roles = _action.IsGiven ? new(_action.Value!, _role.Value!, _rowRole.Value!, _pairs.Value) : null,
+            Filters = [.. _where.Value.Select(LineFilter.Parse)],
+            Recodings = Recoding.Parse(_recode.Value),
         };
         if (_game.IsGiven && _outcome.IsGiven)
         {
@@ -118,7 +172,9 @@ internal sealed class PlayFlags(Flags flags)
             throw new InputException("fit needs the payoffs: a --game file, or the --outcome-column of a raw log.");
         }
 
-        _outcome.IsNeededBy(_outcomeValues);
+        _outcome.IsNeededBy(_outcomeValues, _outcomeIsTotal, _sameActions);
+        Flag.Exclusive(_game, _sameActions);
+        CheckRoles();
         _discount.IsNeededBy(_transitions, _next, _episodes, _step, _openEnded, _smoothing);
         _discount.IsNeededBy(_features.Value == FeatureKind.Reward ? [_features] : []);
         foreach (Flag ofEpisodes in new Flag[] { _episodes, _step, _openEnded })
@@ -127,6 +183,21 @@ internal sealed class PlayFlags(Flags flags)
         }
 
         Flag.Exclusive(_transitions, _smoothing);
+    }
+
+    private void CheckRoles()
+    {
+        _action.IsNeededBy(_role, _rowRole, _pairs);
+        _role.IsNeededBy(_action);
+        _rowRole.IsNeededBy(_action);
+        Flag.Exclusive(_action, _row);
+        Flag.Exclusive(_action, _column);
+        if (_action.IsGiven && !_pairs.IsGiven && (!_game.IsGiven || (_discount.IsGiven && !_transitions.IsGiven)))
+        {
+            throw new InputException(
+                "Outcomes and moves follow a pair of actions, so --action-column needs --pair-column here, to join each play's two lines."
+            );
+        }
     }
 
     private Dynamics ReadDynamics(Plays plays, double discount, Reading reading)

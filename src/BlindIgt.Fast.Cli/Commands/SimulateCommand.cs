@@ -58,6 +58,7 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
             }
 
             CsvOutput.Save(
+                terminal,
                 _out.Value!,
                 ["episode", "step", .. game.WithState("row", "col", "next_state")],
                 Trajectories(model, policies, episodes, start)
@@ -66,6 +67,7 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
         else
         {
             CsvOutput.Save(
+                terminal,
                 _out.Value!,
                 game.WithState(
                     model.Dynamics is null ? ["row", "col", "count"] : ["row", "col", "count", "next_state"]

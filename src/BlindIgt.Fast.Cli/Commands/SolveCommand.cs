@@ -97,18 +97,17 @@ internal sealed class SolveCommand(Flags flags) : IVerb
     private Exit Trace(Terminal terminal, KnownModel model, double[] temperatures)
     {
         var trace = new TemperatureTrace(model, temperatures);
-        if (_out.Value is string path)
+        if (_plot.Value is string plot && OutputFile.IsStandard(plot) && !_out.IsGiven)
         {
-            OutputFile.Write(path, trace.WriteCsv);
-        }
-        else
-        {
-            trace.WriteCsv(terminal.Out);
+            throw new InputException(
+                "The trace goes to standard output, so --plot cannot. Give the trace a file with --out."
+            );
         }
 
+        trace.WriteCsv(terminal, _out.Value ?? InputStreams.Standard);
         if (_plot.Value is string picture)
         {
-            OutputFile.Write(picture, trace.Svg());
+            terminal.Write(picture, writer => writer.Write(trace.Svg()));
         }
 
         terminal.Warn(

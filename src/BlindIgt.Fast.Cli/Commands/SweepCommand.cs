@@ -10,6 +10,7 @@ internal sealed class SweepCommand(Flags flags) : IVerb
     private readonly Flag<string?> _spec = flags.Spec();
     private readonly Flag<string?> _out = flags.Folder();
     private readonly Flag<long?> _threads = flags.Threads();
+    private readonly Flag<char?> _decimal = flags.DecimalMark();
     private readonly Flag<string?> _shard = flags.Text(
         "--shard",
         "I/K",
@@ -19,7 +20,7 @@ internal sealed class SweepCommand(Flags flags) : IVerb
     public Exit Run(Terminal terminal)
     {
         (int index, int count) = ParseShard(_shard.Value ?? "0/1");
-        var reading = new Reading(terminal);
+        var reading = new Reading(terminal, _decimal.Value);
         var file = new SpecFile(_spec.Value!, reading);
         terminal.Warn(reading.Warnings);
         var folder = new SweepFolder(_out.Value!);

@@ -21,7 +21,12 @@ internal sealed class GameFile
         _state = table.Find("state");
         _row = table.Find("row");
         _column = table.Find("col");
-        string[] names = [.. table.Columns.Where((name, i) => name != "" && i != _state && i != _row && i != _column)];
+        string[] names =
+        [
+            .. table.Columns.Where(
+                (name, i) => name != "" && !IsIndex(name) && i != _state && i != _row && i != _column
+            ),
+        ];
         if (names.Length == 0 || names.Length > Limits.MaxFeatures)
         {
             throw table.Error(
@@ -44,12 +49,26 @@ internal sealed class GameFile
             return NfgFile.Read(path, text, reading.Warnings);
         }
 
-        using Table table = Table.Open(text, sheet, ["row", "col"], reading);
-        return new GameFile(table).Read(reading.Warnings);
+        using Table table = Table.Open(text, sheet, new(["row", "col"], PayoffGrid.FindHeader), reading);
+        return table.Has("row") && table.Has("col")
+            ? new GameFile(table).Read(reading.Warnings)
+            : PayoffGrid.Read(table, reading);
     }
+
+    // What pandas and R call a column of row numbers that had no name when the file was last read.
+    private static bool IsIndex(string name) =>
+        name.StartsWith("Unnamed: ", StringComparison.Ordinal) || name == "...1";
 
     private LabelledGame Read(List<Warning> warnings)
     {
+        foreach (string index in _table.Columns.Where(IsIndex))
+        {
+            warnings.Add(
+                "unnamed-column",
+                $"{_table.Path}: column {Words.Quote(index)} is a data frame's index, so it is not taken as a feature."
+            );
+        }
+
         var unnamed = new HashSet<int>(Enumerable.Range(0, _table.Columns.Count).Where(i => _table.Columns[i] == ""));
         while (_table.Next())
         {
@@ -157,7 +176,8 @@ internal sealed class GameFile
             );
         }
 
-        if (!(labels.Intern(_table[column]) is var index && index < most))
+        int index = labels.Intern(_table[column]);
+        if (index >= most)
         {
             throw _table.Error(column, $"is past the limit of {most:N0} labels.");
         }

@@ -155,7 +155,10 @@ internal static class NfgFile
                 ? Payoffs()
                 : outcomes[tokens.Whole(0, outcomes.Count - 1, "an outcome's number")];
             (sum, size) = cell == 0 ? (mine + theirs, Math.Abs(mine) + Math.Abs(theirs)) : (sum, size);
-            if (Math.Abs(mine + theirs - sum) > SumTolerance * (size + Math.Abs(mine) + Math.Abs(theirs)))
+            if (
+                Math.Abs(mine + theirs - sum)
+                > (2 * tokens.Rounding) + SumTolerance * (size + Math.Abs(mine) + Math.Abs(theirs))
+            )
             {
                 throw InputException.At(
                     path,

@@ -5,6 +5,8 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>The words, quoted strings and braces of a Gambit file, with one token of look-ahead. Commas count as space.</summary>
 internal sealed class NfgTokens
 {
+    private const int RoundedDigits = 4;
+
     private readonly string _path;
     private readonly TextReader _text;
     private readonly StringBuilder _buffer = new();
@@ -31,6 +33,9 @@ internal sealed class NfgTokens
     public string Text { get; private set; } = "";
 
     public long Line { get; private set; }
+
+    /// <summary>The coarsest last digit, so far, of a decimal that is long enough to have been rounded.</summary>
+    public double Rounding { get; private set; }
 
     public string Take(Kind kind, string expected)
     {
@@ -70,6 +75,15 @@ internal sealed class NfgTokens
         )
         {
             throw Unexpected(expected);
+        }
+
+        if (
+            parts.Length == 1
+            && Text.Split('.') is [_, { Length: >= RoundedDigits } decimals]
+            && decimals.All(char.IsAsciiDigit)
+        )
+        {
+            Rounding = Math.Max(Rounding, Math.Pow(10, -decimals.Length));
         }
 
         Advance();

@@ -3,15 +3,13 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>Reads known dynamics: a line for each move that can happen.</summary>
 internal static class TransitionsFile
 {
+    // Lets a sum of exactly 0.999999, which a double cannot hold, pass.
+    private const double RoundingAllowance = 1 + 1e-9;
+
     public static Transition[] Read(string path, LabelledGame game, Reading reading)
     {
-        using Table table = Table.Open(
-            path,
-            game.States.Count > 1
-                ? ["row", "col", "next_state", "probability", "state"]
-                : ["row", "col", "next_state", "probability"],
-            reading
-        );
+        string[] required = ["row", "col", "next_state", "probability"];
+        using Table table = Table.Open(path, new(game.States.Count > 1 ? [.. required, "state"] : required), reading);
         int state = table.Find("state");
         int row = table.Find("row");
         int column = table.Find("col");
@@ -65,7 +63,7 @@ internal static class TransitionsFile
         foreach (
             (Pair pair, (double sum, long line)) in game
                 .Pairs.Zip(totals)
-                .Where(entry => !(Math.Abs(entry.Second.Sum - 1) <= Transitions.SumTolerance * (1 + 1e-9)))
+                .Where(entry => !(Math.Abs(entry.Second.Sum - 1) <= Transitions.SumTolerance * RoundingAllowance))
         )
         {
             throw line == 0

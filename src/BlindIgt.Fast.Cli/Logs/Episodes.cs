@@ -34,18 +34,16 @@ internal sealed class Episodes
     }
 
     /// <summary>A move counts only if both actions were seen.</summary>
-    public static void AddMove<TSink>(TSink sink, Pair from, int nextState, double count)
-        where TSink : IPlaySink
+    public static void AddMove(IPlaySink sink, in Play from, int nextState)
     {
-        if ((from.Row | from.Column) >= 0 && count > 0)
+        if ((from.Pair.Row | from.Pair.Column) >= 0 && from.Count > 0)
         {
-            sink.AddMove(from, nextState, count);
+            sink.AddMove(from.Pair, nextState, from.Count, from.Cluster);
         }
     }
 
     /// <summary>Places the table's current line. Even a line that was skipped shows that its episode had not ended.</summary>
-    public void Add<TSink>(TSink sink, Pair pair, double count)
-        where TSink : IPlaySink
+    public void Add(IPlaySink sink, in Play play)
     {
         if (Cell.IsMissing(_episode.Label()) || Cell.IsMissing(_table[_step]))
         {
@@ -53,13 +51,22 @@ internal sealed class Episodes
             return;
         }
 
-        if (!(_table.Number(_step) is var number && double.IsInteger(number) && Math.Abs(number) < 1e15))
+        double step = _table.Number(_step);
+        if (!double.IsInteger(step) || Math.Abs(step) >= Limits.MaxSamples)
         {
             throw _table.Error(_step, "is not a whole number below 1e15.");
         }
 
-        double step = number;
-        var line = new Run(_names.Intern(_episode.Label()), step, step, pair.State, pair, count, _table.Line);
+        var line = new Run(
+            _names.Intern(_episode.Label()),
+            step,
+            step,
+            play.Pair.State,
+            play.Pair,
+            play.Count,
+            play.Cluster,
+            _table.Line
+        );
         if (line.Episode == _latestRun.Count)
         {
             _latestRun.Add(-1);
@@ -69,7 +76,13 @@ internal sealed class Episodes
         if (latest >= 0 && _runs[latest].Last + 1 == step)
         {
             Link(sink, _runs[latest], line);
-            _runs[latest] = _runs[latest] with { Last = step, LastPair = pair, LastCount = count };
+            _runs[latest] = _runs[latest] with
+            {
+                Last = step,
+                LastPair = play.Pair,
+                LastCount = play.Count,
+                LastCluster = play.Cluster,
+            };
             return;
         }
 
@@ -77,8 +90,7 @@ internal sealed class Episodes
         _runs.Add(line);
     }
 
-    public void Finish<TSink>(TSink sink, List<Warning> warnings)
-        where TSink : IPlaySink
+    public void Finish(IPlaySink sink, List<Warning> warnings)
     {
         Span<Run> runs = CollectionsMarshal.AsSpan(_runs);
         runs.Sort((a, b) => (a.Episode, a.First, a.Line).CompareTo((b.Episode, b.First, b.Line)));
@@ -87,7 +99,7 @@ internal sealed class Episodes
         {
             if (i + 1 == runs.Length || runs[i + 1].Episode != runs[i].Episode)
             {
-                AddMove(sink, runs[i].LastPair, Transition.End, _openEnded ? 0 : runs[i].LastCount);
+                AddMove(sink, _openEnded ? default : runs[i].LastPlay, Transition.End);
             }
             else if (runs[i + 1].First <= runs[i].Last)
             {
@@ -131,11 +143,10 @@ internal sealed class Episodes
         }
     }
 
-    private void Link<TSink>(TSink sink, Run before, Run after)
-        where TSink : IPlaySink
+    private void Link(IPlaySink sink, Run before, Run after)
     {
         _links++;
-        AddMove(sink, before.LastPair, after.FirstState, after.FirstState == Labels.None ? 0 : before.LastCount);
+        AddMove(sink, after.FirstState == Labels.None ? default : before.LastPlay, after.FirstState);
     }
 
     private readonly record struct Run(
@@ -145,6 +156,10 @@ internal sealed class Episodes
         int FirstState,
         Pair LastPair,
         double LastCount,
+        int LastCluster,
         long Line
-    );
+    )
+    {
+        public Play LastPlay => new(LastPair, LastCount, LastCluster);
+    }
 }

@@ -14,6 +14,15 @@ internal sealed class LogVocabulary(bool matchCase) : Vocabulary
 
     public override int State(ReadOnlySpan<char> label, Table at) => States.Learn(label, at);
 
+    /// <summary>Whether a next state was the word that ends an episode.</summary>
+    public bool SawEnd { get; private set; }
+
+    public override int? NextState(ReadOnlySpan<char> label, Table at)
+    {
+        SawEnd |= IsEnd(label);
+        return base.NextState(label, at);
+    }
+
     public override int Action(int state, bool isRow, ReadOnlySpan<char> label, Table at) =>
         (isRow ? Rows : Columns).Learn(label, at);
 
@@ -47,15 +56,23 @@ internal sealed class LogVocabulary(bool matchCase) : Vocabulary
             if (spelling == _seen.Count)
             {
                 string key = matchCase ? _spellings[spelling] : Cell.WithoutPointZero(text).ToString();
+                if (Cell.IsError(text))
+                {
+                    throw at.Error(
+                        $"{Words.Quote(text)} is a spreadsheet's error, not a label. Mend it, or blank it with --recode."
+                    );
+                }
+
+                if (spelling >= most)
+                {
+                    throw at.Error(
+                        $"{Words.Quote(text)} is past the limit of {most:N0} {what}. Is this the right column?"
+                    );
+                }
+
                 if (_labels.TryAdd(key, Count))
                 {
-                    _commonest.Add(
-                        spelling < most
-                            ? spelling
-                            : throw at.Error(
-                                $"{Words.Quote(text)} is past the limit of {most:N0} {what}. Is this the right column?"
-                            )
-                    );
+                    _commonest.Add(spelling);
                 }
 
                 _seen.Add((_labels[key], 0));

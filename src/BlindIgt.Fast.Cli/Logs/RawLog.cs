@@ -3,194 +3,220 @@ using System.Runtime.InteropServices;
 namespace BlindIgt.Fast.Cli;
 
 /// <summary>Makes both the game and the counts from a log of plays and outcomes: a pair's payoff is its mean outcome.</summary>
-internal sealed class RawLog : IPlaySink
+internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
 {
-    private static readonly (string Name, double Value)[] _truthValues =
-    [
-        ("true", 1),
-        ("false", 0),
-        ("yes", 1),
-        ("no", 0),
-    ];
+    // A state with more pairs than this never seen is no game, but a column of ids taken for actions.
+    private const int MostUnseen = 1000;
 
-    private readonly Table _table;
-    private readonly LogVocabulary _vocabulary;
-    private readonly int _outcome;
-    private readonly bool _hasStates;
-    private readonly Dictionary<string, double> _words = new(StringComparer.OrdinalIgnoreCase);
-    private readonly Dictionary<Pair, (double Plays, double Outcomes, double Sum)> _cells = [];
-    private readonly Dictionary<(Pair From, int Next), double> _moves = [];
-    private readonly Dictionary<int, long> _linesOfState = [];
-    private long _withoutOutcome;
+    private readonly LogVocabulary _vocabulary = new(names.MatchCase);
+    private readonly Dictionary<(Pair Pair, int Cluster), (double Plays, long Lines, OutcomeTally Outcomes)> _cells =
+    [];
+    private readonly Dictionary<(Pair From, int Next, int Cluster), double> _moves = [];
+    private bool _hasStates;
 
-    private RawLog(Table table, PlayColumns names)
+    public static Plays Read(string path, PlayColumns names, Reading reading)
     {
-        _table = table;
-        _vocabulary = new LogVocabulary(names.MatchCase);
-        _outcome = table.Find(names.Outcome!, numeric: true);
-        _hasStates = names.States.Length > 0;
-        foreach ((string name, double value) in _truthValues.Concat(names.OutcomeValues))
-        {
-            _words[name] = value;
-        }
+        using Table table = Table.Open(path, new(names.Required), reading);
+        return new RawLog(table, names).Read(reading);
+    }
 
+    public void AddChoices(Pair pair, double count, int cluster)
+    {
+        ref (double Plays, long Lines, OutcomeTally Outcomes) cell = ref CollectionsMarshal.GetValueRefOrAddDefault(
+            _cells,
+            (pair, cluster),
+            out _
+        );
+        cell.Plays += count;
+        cell.Lines++;
+    }
+
+    public void AddOutcomes(Pair pair, in OutcomeTally outcomes, int cluster) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(_cells, (pair, cluster), out _).Outcomes.Merge(outcomes);
+
+    public void AddMove(Pair pair, int nextState, double count, int cluster) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(_moves, (pair, nextState, cluster), out _) += count;
+
+    private Plays Read(Reading reading)
+    {
+        var file = new PlaysFile(table, names, takesStates: names.IsMarkov, _vocabulary, reading);
+        _hasStates = file.HasStates;
         if (!_hasStates)
         {
             _vocabulary.State(LabelledGame.OnlyState, table);
         }
-    }
 
-    public static Plays Read(string path, PlayColumns names, Reading reading)
-    {
-        using Table table = Table.Open(path, names.Required, reading);
-        var log = new RawLog(table, names);
-        new PlaysFile(table, names, names.States, log._vocabulary).ReadInto(log, reading.Warnings);
-        if (log._withoutOutcome > 0)
+        if (!_hasStates && table.Has("state") && !names.Required.Any(name => Header.Names(name, "state")))
         {
             reading.Warnings.Add(
-                "outcomes-missing",
-                $"{path}: the outcome is missing on {Words.Count(log._withoutOutcome, "line")}. Their choices count, but the mean outcomes leave them out."
+                "state-column-not-used",
+                $"{table.Path}: all lines were pooled into one game. To keep its states apart, give --state-column state."
             );
         }
 
-        return log.Build(log.CompleteStates(names.WantsMoves, reading.Warnings), names.WantsMoves);
-    }
-
-    public void AddPlay(Pair pair, double count)
-    {
-        ref (double Plays, double Outcomes, double Sum) cell = ref CollectionsMarshal.GetValueRefOrAddDefault(
-            _cells,
-            pair,
-            out _
-        );
-        cell.Plays += count;
-        CollectionsMarshal.GetValueRefOrAddDefault(_linesOfState, pair.State, out _)++;
-        ReadOnlySpan<char> text = _table[_outcome];
-        bool isWord = _words.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out double outcome);
-        if (!isWord && Cell.IsMissing(text))
+        file.ReadInto(this, reading.Warnings);
+        if (
+            _vocabulary.SawEnd
+            && Enumerable
+                .Range(0, _vocabulary.States.Count)
+                .Any(s => Cell.LooselyEqual(_vocabulary.States[s], LabelledGame.End))
+        )
         {
-            _withoutOutcome++;
-            return;
+            throw new InputException(
+                $"{table.Path}: the next state '{LabelledGame.End}' ends an episode, but the game also has a state of that name. "
+                    + "Rename the state, as --recode can in both columns."
+            );
         }
 
-        cell.Sum +=
-            count
-            * (
-                isWord
-                    ? outcome
-                    : _table.Number(_outcome, " Give words their numbers with --outcome-values, as in goal=1,save=0.")
-            );
-        cell.Outcomes += count;
+        List<Stage> stages = KeepUsable(Stages(reading.Warnings), reading.Warnings);
+        file.WarnOfSkips(reading.Warnings);
+        return Build(stages, file);
     }
 
-    public void AddMove(Pair pair, int nextState, double count) =>
-        CollectionsMarshal.GetValueRefOrAddDefault(_moves, (pair, nextState), out _) += count;
-
-    // A payoff is never made up, so a state with a pair that was never seen has no game.
-    private List<Stage> CompleteStates(bool needsAll, List<Warning> warnings)
+    private List<Stage> Stages(List<Warning> warnings)
     {
-        ILookup<int, Pair> byState = _cells.Keys.ToLookup(pair => pair.State);
-        List<Stage> complete = [];
-        List<string> unseen = [];
-        foreach (int s in Enumerable.Range(0, _vocabulary.States.Count))
+        ILookup<int, Pair> byState = _cells.Keys.Select(key => key.Pair).ToLookup(pair => pair.State);
+        static int[] Taken(IEnumerable<int> actions) => [.. actions.Where(action => action >= 0).Distinct()];
+        int[] allRows = Taken(_cells.Keys.Select(key => key.Pair.Row));
+        int[] allColumns = Taken(_cells.Keys.Select(key => key.Pair.Column));
+        if (!_cells.Values.Any(cell => cell.Outcomes.Count > 0))
         {
-            var stage = new Stage(
-                s,
-                [.. byState[s].Select(pair => pair.Row).Where(a => a >= 0).Distinct()],
-                [.. byState[s].Select(pair => pair.Column).Where(b => b >= 0).Distinct()]
+            throw new InputException(
+                $"{table.Path}: no line has both players' actions and an outcome, so there are no payoffs. Give them with --game."
             );
-            string? name = _hasStates ? _vocabulary.States[s] : null;
-            string[] own =
-                stage.Rows.Length == 0 || stage.Columns.Length == 0
-                    ? [name is null ? "any pair" : $"any pair in state {Words.Quote(name)}"]
-                    :
-                    [
-                        .. stage
-                            .Pairs.Where(pair => !(_cells.GetValueOrDefault(pair).Outcomes > 0))
-                            .Take(1000)
-                            .Select(pair =>
-                                LabelledGame.Describe(
-                                    name,
-                                    _vocabulary.Rows[pair.Row],
-                                    _vocabulary.Columns[pair.Column]
-                                )
-                            ),
-                    ];
-            unseen.AddRange(own);
-            if (own.Length == 0)
-            {
-                complete.Add(stage);
-            }
-            else if (_linesOfState.TryGetValue(s, out long lines))
-            {
-                _table.Lines.Skip("in a state with a pair never seen", line: null, lines);
-            }
+        }
+
+        // A player who was never seen in a state is given every action there.
+        int[] Own(int[] taken, int[] all) => names.SameActions || (taken.Length == 0 && !names.AsKnown) ? all : taken;
+        List<Stage> stages =
+        [
+            .. Enumerable
+                .Range(0, _vocabulary.States.Count)
+                .Select(s => new Stage(
+                    s,
+                    Own(Taken(byState[s].Select(pair => pair.Row)), allRows),
+                    Own(Taken(byState[s].Select(pair => pair.Column)), allColumns)
+                )),
+        ];
+        Stage[] smaller =
+        [
+            .. stages.Where(stage => stage.Rows.Length < allRows.Length || stage.Columns.Length < allColumns.Length),
+        ];
+        string Lacks(Stage stage) =>
+            $"{Words.Quote(_vocabulary.States[stage.State])} has no "
+            + Words.List(
+                [
+                    .. allRows.Except(stage.Rows).Select(a => "row " + Words.Quote(_vocabulary.Rows[a])),
+                    .. allColumns.Except(stage.Columns).Select(b => "col " + Words.Quote(_vocabulary.Columns[b])),
+                ],
+                4
+            );
+        if (smaller.Length > 0)
+        {
+            warnings.Add(
+                "actions-never-taken",
+                $"{table.Path}: an action that was never taken in a state is left out of that state's game: "
+                    + $"{Words.List(smaller, Lacks, 5, "; ")}. If it was there to take, give --same-actions."
+            );
+        }
+
+        return stages;
+    }
+
+    // A payoff is never made up. One that was not seen is an unknown or, if the table is taken as known, leaves its state with no game.
+    private List<Stage> KeepUsable(List<Stage> stages, List<Warning> warnings)
+    {
+        HashSet<Pair> seen = [.. _cells.Where(cell => cell.Value.Outcomes.Count > 0).Select(cell => cell.Key.Pair)];
+        Dictionary<int, int> seenInState = seen.CountBy(pair => pair.State).ToDictionary();
+        long Unseen(Stage stage) =>
+            Math.Max(1, (long)stage.Rows.Length * stage.Columns.Length) - seenInState.GetValueOrDefault(stage.State);
+        HashSet<Stage> unusable = [.. stages.Where(stage => Unseen(stage) > (names.AsKnown ? 0 : MostUnseen))];
+        if (unusable.Count == 0)
+        {
+            return stages;
+        }
+
+        IEnumerable<string> Described(Stage stage)
+        {
+            string? state = _hasStates ? _vocabulary.States[stage.State] : null;
+            return stage
+                .Pairs.Where(pair => !seen.Contains(pair))
+                .Select(pair =>
+                    LabelledGame.Describe(state, _vocabulary.Rows[pair.Row], _vocabulary.Columns[pair.Column])
+                )
+                .DefaultIfEmpty($"any pair in state {Words.Quote(state)}");
         }
 
         string fault =
-            $"{_table.Path}: these pairs of actions were never seen with an outcome, so they have no payoff: {Words.List(unseen, 20, "; ")}.";
-        if (complete.Count == 0 || (needsAll && unseen.Count > 0))
+            $"{table.Path}: these pairs of actions were never seen with an outcome, so they have no payoff: "
+            + $"{Words.List(unusable.SelectMany(Described), 20, "; ", unusable.Sum(Unseen))}.";
+        if (unusable.Count == stages.Count || names.WantsMoves || !names.AsKnown)
         {
-            throw new InputException(fault + " Merge or remove rare actions, or give the payoffs with --game.");
-        }
-
-        if (unseen.Count > 0)
-        {
-            warnings.Add(
-                "states-skipped",
-                $"{fault} That leaves out {Words.Count(_vocabulary.States.Count - complete.Count, "state")}."
+            throw new InputException(
+                fault
+                    + " Check the action columns, merge or blank rare actions with --recode, or give the payoffs with --game."
             );
         }
 
-        return complete;
+        HashSet<int> dropped = [.. unusable.Select(stage => stage.State)];
+        table.Lines.Skip(
+            "in a state with a pair never seen",
+            line: null,
+            _cells.Where(cell => dropped.Contains(cell.Key.Pair.State)).Sum(cell => cell.Value.Lines)
+        );
+        warnings.Add("states-skipped", $"{fault} That leaves out {Words.Count(unusable.Count, "state")}.");
+        return [.. stages.Except(unusable)];
     }
 
-    private Plays Build(List<Stage> stages, bool wantsMoves)
+    private Plays Build(List<Stage> stages, PlaysFile file)
     {
-        (double Plays, double Outcomes, double Sum)[] cells =
-        [
-            .. stages.SelectMany(stage => stage.Pairs).Select(pair => _cells[pair]),
-        ];
-        var game = new LabelledGame(
-            Labels.Of(stages.Select(stage => _vocabulary.States[stage.State])),
-            [.. stages.Select(stage => Labels.Of(stage.Rows.Select(a => _vocabulary.Rows[a])))],
-            [.. stages.Select(stage => Labels.Of(stage.Columns.Select(b => _vocabulary.Columns[b])))],
-            Labels.Of([_table.Columns[_outcome]]),
-            [.. cells.Select(cell => cell.Sum / cell.Outcomes)],
-            _hasStates
-        );
-        var plays = new Plays(
-            game,
-            new PlayCounts(game.Game),
-            wantsMoves ? new TransitionCounts(game.Game) : null,
-            _table.Lines,
-            [.. cells.Select(cell => cell.Outcomes)]
-        );
-        var sink = new PlaysFile.CountSink(plays.Counts, plays.Moves);
-        int StateOf(int state) => game.States.IndexOf(_vocabulary.States[state]);
+        Labels states = Labels.Of(stages.Select(stage => _vocabulary.States[stage.State]));
+        Labels[] rows = [.. stages.Select(stage => Labels.Of(stage.Rows.Select(a => _vocabulary.Rows[a])))];
+        Labels[] columns = [.. stages.Select(stage => Labels.Of(stage.Columns.Select(b => _vocabulary.Columns[b])))];
+        int StateOf(int state) => states.IndexOf(_vocabulary.States[state]);
         Pair InGame(Pair pair) =>
             new(
                 StateOf(pair.State),
-                pair.Row < 0 ? Labels.None : game.Rows[StateOf(pair.State)].IndexOf(_vocabulary.Rows[pair.Row]),
-                pair.Column < 0
-                    ? Labels.None
-                    : game.Columns[StateOf(pair.State)].IndexOf(_vocabulary.Columns[pair.Column])
+                pair.Row < 0 ? Labels.None : rows[StateOf(pair.State)].IndexOf(_vocabulary.Rows[pair.Row]),
+                pair.Column < 0 ? Labels.None : columns[StateOf(pair.State)].IndexOf(_vocabulary.Columns[pair.Column])
             );
+        var cells = _cells
+            .Where(cell => StateOf(cell.Key.Pair.State) != Labels.None)
+            .Select(cell => (Pair: InGame(cell.Key.Pair), cell.Key.Cluster, cell.Value.Plays, cell.Value.Outcomes))
+            .ToList();
 
-        foreach ((Pair pair, (double count, _, _)) in _cells)
+        var outcomes = new OutcomeCounts([.. rows.Select(own => own.Count)], [.. columns.Select(own => own.Count)]);
+        cells
+            .Where(cell => cell.Outcomes.Count > 0)
+            .ToList()
+            .ForEach(cell => outcomes[cell.Pair.State, cell.Pair.Row, cell.Pair.Column].Merge(cell.Outcomes));
+        var game = new LabelledGame(
+            states,
+            rows,
+            columns,
+            Labels.Of([file.Outcomes!.Name]),
+            outcomes.Means(),
+            _hasStates
+        );
+        Plays plays = Plays.Empty(game, names, file.Source);
+        foreach ((Pair pair, int cluster, double count, OutcomeTally tally) in cells)
         {
-            if (StateOf(pair.State) != Labels.None)
+            plays.AddChoices(pair, count, cluster);
+            if (tally.Count > 0)
             {
-                sink.AddPlay(InGame(pair), count);
+                plays.AddOutcomes(pair, tally, cluster);
             }
         }
 
-        foreach (((Pair from, int next), double count) in _moves)
+        foreach (((Pair from, int next, int cluster), double count) in _moves)
         {
-            sink.AddMove(InGame(from), next == Transition.End ? next : StateOf(next), count);
+            plays.AddMove(InGame(from), next == Transition.End ? next : StateOf(next), count, cluster);
         }
 
-        return plays;
+        return plays with
+        {
+            Outcomes = outcomes,
+        };
     }
 
     private sealed record Stage(int State, int[] Rows, int[] Columns)

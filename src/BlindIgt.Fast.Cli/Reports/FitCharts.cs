@@ -8,6 +8,9 @@ internal static class FitCharts
     private const int MostDots = 2000;
     private const int ProfilePoints = 41;
 
+    // An axis needs ends that differ.
+    private const double LeastWindow = 1 + 1e-9;
+
     public static string Weights(FitResult fit)
     {
         double[] weights = [.. fit.Weights.Take(MostWeights)];
@@ -138,7 +141,7 @@ internal static class FitCharts
         ];
         double beyond =
             Usable(range.Lower) && Usable(range.Upper)
-                ? Math.Max(1 + 1e-9, Math.Pow(known.Max() / known.Min(), 0.4))
+                ? Math.Max(LeastWindow, Math.Pow(known.Max() / known.Min(), 0.4))
                 : 1.5;
         return (known.Min() / (Usable(range.Lower) ? beyond : 100), known.Max() * (Usable(range.Upper) ? beyond : 100));
     }

@@ -111,12 +111,24 @@ internal static class FitJson
                     }),
                 }
             ),
+            (
+                "reading",
+                new
+                {
+                    fit.Plays.Source.Sheet,
+                    Columns = fit.Plays.Source.Picked,
+                    fit.Plays.Lines.RowOnly,
+                    ColOnly = fit.Plays.Lines.ColumnOnly,
+                    Summary = fit.Plays.Source.ToString(),
+                }
+            ),
+            ("clusters", fit.Options.Clusters?.Count ?? Absent),
             ("smoothedStates", summary.SmoothedStates),
             ("skippedStates", summary.SkippedStates),
             (
                 "payoffs",
-                fit.Plays.Outcomes is double[] counts
-                    ? EquilibriumReport.PairsJson(game, ("mean", game.Values), ("count", counts))
+                fit.Payoffs is var (means, counts, errors)
+                    ? EquilibriumReport.PairsJson(game, ("mean", means), ("count", counts), ("standardError", errors))
                     : Absent
             ),
             ("states", States(fit)),

@@ -32,7 +32,14 @@ internal sealed record ChosenScale(
 internal sealed record NamedSet(string Name, ConfidenceSet Set, bool? Contains);
 
 /// <summary>Everything that one run of <c>fit</c> found.</summary>
-internal sealed record FitResult(Plays Plays, Method Method, ChosenScale Scale, Dynamics? Dynamics, FitReport Report)
+internal sealed record FitResult(
+    Plays Plays,
+    Method Method,
+    ChosenScale Scale,
+    Dynamics? Dynamics,
+    FitReport Report,
+    FitOptions Options
+)
 {
     public LabelledGame Game => Plays.Game;
 
@@ -73,6 +80,52 @@ internal sealed record FitResult(Plays Plays, Method Method, ChosenScale Scale, 
     ];
 
     public IEnumerable<int> UnvisitedStates => Game.StateIndices.Where(s => Totals[s] == (0, 0));
+
+    /// <summary>The pairs of actions of a raw log that were never seen with an outcome.</summary>
+    public IEnumerable<Pair> UnseenPayoffs =>
+        Game.Pairs.Where(pair => Plays.Outcomes?[pair.State, pair.Row, pair.Column].Count == 0);
+
+    /// <summary>A raw log's table, by pair. A mean is NaN where there is no outcome.</summary>
+    public (double[] Means, double[] Counts, double[] Errors)? Payoffs
+    {
+        get
+        {
+            if (Plays.Outcomes is not OutcomeCounts outcomes)
+            {
+                return null;
+            }
+
+            OutcomeTally[] tallies = [.. Game.Pairs.Select(pair => outcomes[pair.State, pair.Row, pair.Column])];
+            return (
+                [.. tallies.Select(tally => tally.Mean)],
+                [.. tallies.Select(tally => tally.Count)],
+                outcomes.StandardErrors()
+            );
+        }
+    }
+
+    /// <summary>What the intervals allow for, in a line.</summary>
+    public string Allowance
+    {
+        get
+        {
+            List<string> parts =
+            [
+                Options.Clusters is null ? "independent plays" : $"{Words.Count(Options.Clusters.Count, "cluster")}",
+            ];
+            if (Options.Outcomes is not null)
+            {
+                parts.Add("estimated payoffs");
+            }
+
+            if (Options.Moves is not null && Dynamics is { Features: FeatureKind.Reward, Discount: > 0 })
+            {
+                parts.Add("estimated dynamics");
+            }
+
+            return "allow for " + (parts.Count == 1 ? parts[0] : $"{string.Join(", ", parts[..^1])} and {parts[^1]}");
+        }
+    }
 
     /// <summary>The pairs of actions whose next state was never seen.</summary>
     public IEnumerable<Pair> UnvisitedPairs =>

@@ -42,6 +42,7 @@ internal static class FitSections
                     "data",
                     $"{Words.Amount(report.ChoiceCount)} choices in {Words.Count(fit.Game.States.Count, "state")}; {fit.Plays.Lines}",
                 ],
+                ["read", fit.Plays.Source.ToString()],
                 ["scale", fit.Scale.Description],
                 .. dynamics,
                 ["rank", $"{fit.Summary.Rank} of {fit.Game.Features.Count}"],
@@ -66,11 +67,12 @@ internal static class FitSections
         Parameters("Estimates", fit, fit.StandardErrors, fit.Intervals) with
         {
             Figure = () => FitCharts.Weights(fit),
+            Notes = fit.HasIntervals ? [$"The intervals {fit.Allowance}."] : [],
         };
 
     private static Section Bootstrapped(FitResult fit, Bootstrap bootstrap) =>
         Parameters(
-            $"Parametric bootstrap, {bootstrap.Replicates:N0} samples",
+            $"{(fit.Options.Clusters is null ? "Parametric" : "Cluster")} bootstrap, {bootstrap.Replicates:N0} samples",
             fit,
             bootstrap.StandardErrors,
             bootstrap.Intervals
@@ -169,21 +171,18 @@ internal static class FitSections
             ],
         };
 
-    private static Section Outcomes(FitResult fit) =>
-        new(
+    private static Section Outcomes(FitResult fit)
+    {
+        (double[] means, double[] counts, double[] errors) = fit.Payoffs!.Value;
+        string[] Row(Pair pair, int i) =>
+            [.. fit.Game.Cells(pair), Words.Number(means[i]), Words.Number(errors[i]), Words.Amount(counts[i])];
+        return new(
             $"Payoffs: the mean of {Words.Quote(fit.Game.Features[0])}",
-            fit.Game.WithState("row", "col", "mean", "count"),
-            fit.Game.Pairs.Select(
-                (pair, i) =>
-                    (string[])
-                        [
-                            .. fit.Game.Cells(pair),
-                            Words.Number(fit.Game.Values[i]),
-                            Words.Amount(fit.Plays.Outcomes![i]),
-                        ]
-            ),
+            fit.Game.WithState("row", "col", "mean", "std err", "count"),
+            fit.Game.Pairs.Select(Row),
             fit.Game.WithState("row", "col").Length
         );
+    }
 
     private static Section Play(FitResult fit) =>
         new(

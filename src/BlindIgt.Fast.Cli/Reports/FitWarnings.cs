@@ -14,7 +14,7 @@ internal static class FitWarnings
             yield return new(diagnostic.Name(), Explain(diagnostic, fit));
         }
 
-        if (fit.Plays.Outcomes is not null)
+        if (fit.Plays.Outcomes is not null && fit.Options.Outcomes is null)
         {
             yield return new(
                 "payoffs-taken-as-known",
@@ -80,13 +80,20 @@ internal static class FitWarnings
                 "An end of an interval could not be found, so it is given as open. It may really be finite.",
             Diagnostic.ModelRejected => Rejected(fit.Report.GoodnessOfFit),
             Diagnostic.TooFewPlaysToTest =>
-                "No state has two plays of a player, which is too little to test the fit. The intervals stand.",
+                $"No state has two {(fit.Options.Clusters is null ? "plays of a player" : "clusters with several plays")}, "
+                    + "which is too little to test the fit. The intervals stand.",
             Diagnostic.ZeroCountsSmoothed => Smoothed(fit),
             Diagnostic.StatesSkipped => Skipped(fit),
             Diagnostic.DynamicsTakenAsKnown =>
                 "The dynamics were estimated from the plays. The intervals take them as known, "
                     + "and do not allow for their error, so they may well miss the truth.",
             Diagnostic.MovesNotSeen => MovesNotSeen(fit),
+            Diagnostic.PayoffsNotSeen =>
+                "These pairs of actions were never seen with an outcome, so each payoff is an unknown within "
+                    + $"the outcomes' range: {Words.List([.. fit.UnseenPayoffs], fit.Game.Describe, 10, "; ")}.",
+            Diagnostic.FewClusters =>
+                $"With only {Words.Count(fit.Options.Clusters!.Count, "cluster")}, their spread is poorly known, "
+                    + "and the intervals may be too narrow. About ten or more are needed.",
             _ => throw new ArgumentOutOfRangeException(nameof(diagnostic)),
         };
 
@@ -148,6 +155,8 @@ internal static class FitWarnings
         string pairs = Words.List(fit.UnvisitedPairs.Select(fit.Game.Describe), 5, "; ");
         string effect = fit.Dynamics switch
         {
+            { Features: FeatureKind.Reward } when fit.Options.Moves is not null =>
+                "Their moves are unknowns among those seen from the same state, and from a state with none the episode is taken to end.",
             { Features: FeatureKind.Reward } =>
                 "Their moves come from smoothing alone, and from a state with no moves at all the episode is taken to end.",
             { Discount: > 0 } => "Their rewards cannot be known.",

@@ -29,9 +29,10 @@ internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
         return [from, .. Enumerable.Range(1, steps - 2).Select(i => from * Math.Pow(to / from, i / (steps - 1.0))), to];
     }
 
-    public void WriteCsv(TextWriter writer) =>
-        CsvOutput.Write(
-            writer,
+    public void WriteCsv(Terminal terminal, string path) =>
+        CsvOutput.Save(
+            terminal,
+            path,
             ["temperature", "lambda", "status", "state", "player", "action", "probability", "value"],
             temperatures.SelectMany(Solve)
         );

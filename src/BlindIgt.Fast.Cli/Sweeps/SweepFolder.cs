@@ -21,9 +21,12 @@ internal sealed partial class SweepFolder(string path)
     /// <summary>Keeps other processes from the same work until it is disposed. The system lets go if this one is killed.</summary>
     public IDisposable Lock(string name, int patienceInSeconds, string refusal)
     {
-        Directory.CreateDirectory(
-            File.Exists(path) ? throw new InputException($"{path} is a file, not a folder.") : path
-        );
+        if (File.Exists(path))
+        {
+            throw new InputException($"{path} is a file, not a folder.");
+        }
+
+        Directory.CreateDirectory(path);
         string file = Path.Combine(path, $".{name}.lock");
         for (var clock = Stopwatch.StartNew(); ; Thread.Sleep(50))
         {
@@ -38,16 +41,27 @@ internal sealed partial class SweepFolder(string path)
                     FileOptions.DeleteOnClose
                 );
             }
-            catch (IOException error) when (clock.Elapsed.TotalSeconds >= patienceInSeconds)
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                throw new InputException(
-                    File.Exists(file) ? $"{path}: {refusal}" : $"{path} could not be written: {error.Message}"
-                );
+                // Its holder may be about to finish. Windows refuses access to a lock that is being deleted.
+                bool mayPass = error is IOException || OperatingSystem.IsWindows();
+                if (!mayPass || clock.Elapsed.TotalSeconds >= patienceInSeconds)
+                {
+                    throw new InputException(
+                        File.Exists(file) ? $"{path}: {refusal}" : $"{path} could not be written: {error.Message}"
+                    );
+                }
             }
-            catch (IOException)
-            {
-                // Its holder may be about to finish.
-            }
+        }
+    }
+
+    /// <summary>Refuses a folder that holds another sweep, or this one split another way, and leaves a free one free.</summary>
+    public void CheckFree(SweepSpec spec, int count)
+    {
+        if (Path.Exists(path))
+        {
+            using IDisposable claim = Claim(spec);
+            RequireSplit(count);
         }
     }
 
@@ -56,17 +70,7 @@ internal sealed partial class SweepFolder(string path)
     {
         string file = Shard(index, count);
         using IDisposable claim = Claim(spec);
-        if (
-            Shards.FirstOrDefault(other =>
-                !other.EndsWith($"-of-{count}{Checkpoint.Extension}", StringComparison.Ordinal)
-            )
-            is string otherSplit
-        )
-        {
-            throw new InputException(
-                $"{path} holds this sweep split another way ({Path.GetFileName(otherSplit)}). Keep to that number of shards, or choose another --out."
-            );
-        }
+        RequireSplit(count);
 
         if (!File.Exists(file))
         {
@@ -128,5 +132,20 @@ internal sealed partial class SweepFolder(string path)
         }
 
         return found;
+    }
+
+    private void RequireSplit(int count)
+    {
+        if (
+            Shards.FirstOrDefault(other =>
+                !other.EndsWith($"-of-{count}{Checkpoint.Extension}", StringComparison.Ordinal)
+            )
+            is string otherSplit
+        )
+        {
+            throw new InputException(
+                $"{path} holds this sweep split another way ({Path.GetFileName(otherSplit)}). Keep to that number of shards, or choose another --out."
+            );
+        }
     }
 }

@@ -18,8 +18,30 @@ internal static class Cell
     public static string Defuse(string label) => IsFormula(label) ? "'" + label : label;
 
     /// <summary>A data frame with a gap in a column of whole numbers writes the label 3 as 3.0.</summary>
-    public static ReadOnlySpan<char> WithoutPointZero(ReadOnlySpan<char> label) =>
-        label is [_, .., '.', '0'] && !label[..^2].ContainsAnyExceptInRange('0', '9') ? label[..^2] : label;
+    public static ReadOnlySpan<char> WithoutPointZero(ReadOnlySpan<char> label)
+    {
+        if (label is not [_, .., '0'] || label.TrimEnd('0') is not [.. var whole, '.'])
+        {
+            return label;
+        }
+
+        // Three zeros may be a group of thousands.
+        ReadOnlySpan<char> digits = whole.TrimStart('-');
+        return
+            !digits.IsEmpty
+            && !digits.ContainsAnyExceptInRange('0', '9')
+            && label.Length - whole.Length != ".000".Length
+            ? whole
+            : label;
+    }
+
+    /// <summary>Whether two labels are one, but for their case and a final .0.</summary>
+    public static bool LooselyEqual(ReadOnlySpan<char> a, ReadOnlySpan<char> b) =>
+        WithoutPointZero(a).Equals(WithoutPointZero(b), StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Whether this is what a spreadsheet writes to text for a cell that holds an error.</summary>
+    public static bool IsError(ReadOnlySpan<char> text) =>
+        text is "#REF!" or "#DIV/0!" or "#VALUE!" or "#NAME?" or "#NUM!" or "#NULL!" or "#SPILL!";
 
     public static bool IsMissing(ReadOnlySpan<char> text)
     {

@@ -1,14 +1,28 @@
 namespace BlindIgt.Fast.Cli;
 
+/// <summary>A row near the top of a file, tidied.</summary>
+internal sealed record TopRow(string[] Cells, long Line, bool[] IsText);
+
+/// <summary>What a table's header must be.</summary>
+/// <param name="Required">The columns that it names.</param>
+/// <param name="Otherwise">If no line names them all, may pick another line to be the header, from the top rows.</param>
+internal sealed record HeaderRule(string[] Required, Func<List<TopRow>, TopRow?>? Otherwise = null);
+
 /// <summary>Finds the line that names a table's columns, below any title, and with it the separator or the sheet.</summary>
 internal static class Header
 {
     private const int MostLinesAbove = 100;
 
+    // Enough to show how a file writes its numbers and comments.
+    private const int TopRows = 2000;
+
+    // A column is suggested if it is this few edits from the name that was asked for.
+    private const int NearEdits = 2;
+
     /// <summary>Whether a header cell has this name, whatever its case and its way of joining words.</summary>
     public static bool Names(string cell, string name) => Key(cell) == Key(name);
 
-    /// <summary>The separator under which a line near the top names the most of these columns.</summary>
+    /// <summary>The separator under which a line near the top names the most of these columns, and then the most lines agree on their cells.</summary>
     public static char Separator(string head, string[] required)
     {
         string[] lines =
@@ -16,74 +30,115 @@ internal static class Header
             .. head.Split(['\r', '\n'], MostLinesAbove + 2, StringSplitOptions.RemoveEmptyEntries)
                 .Take(MostLinesAbove + 1),
         ];
-        (int Named, int Cells) Score(string[] cells) =>
-            (Matches([.. cells.Select(cell => Cell.Tidy(cell.Trim().Trim('"')).ToString())], required), cells.Length);
-        return ",;\t|".MaxBy(separator => lines.Select(line => Score(line.Split(separator))).DefaultIfEmpty().Max());
-    }
-
-    /// <summary>Moves to the header and returns its cells, or says which column is missing from the likeliest line.</summary>
-    public static string[] Read(string path, Records records, string[] required)
-    {
-        (string[] cells, long line) = Likeliest(records, required);
-        string[] missing = [.. required.Where(name => !cells.Any(cell => Names(cell, name)))];
-        if (missing.Length == 0)
+        (int Named, int Agreeing, int Cells) Score(char separator)
         {
-            return cells;
+            string[][] rows =
+            [
+                .. lines.Select(line =>
+                    line.Split(separator).Select(cell => Cell.Tidy(cell.Trim().Trim('"')).ToString()).ToArray()
+                ),
+            ];
+            int named = rows.Select(cells => Matches(cells, required)).DefaultIfEmpty().Max();
+            (int agreeing, int cells) = rows.Where(row => row.Length > 1)
+                .CountBy(row => row.Length)
+                .Select(size => (size.Value, size.Key))
+                .DefaultIfEmpty()
+                .Max();
+
+            // Spaces are in titles and labels too, so they separate only if that gives the whole header.
+            return separator == ' '
+                ? (named == required.Length && named > 1 ? named : -1, 0, 0)
+                : (named, agreeing, cells);
         }
 
-        if (line != 0)
-        {
-            throw InputException.At(
-                path,
-                line,
-                $"the header has no column {Words.Quoted(missing)}. Its columns are {Words.Quoted(cells, 30)}."
-            );
-        }
-
-        throw new InputException($"{path}: the file is empty.");
+        return ",;\t| ".MaxBy(Score);
     }
 
-    /// <summary>Goes to the sheet that was asked for, or else to the only one that has these columns.</summary>
-    public static void ChooseSheet(string path, SheetRecords book, string? wanted, string[] required)
+    /// <summary>The first rows that are not blank. It disposes of the records.</summary>
+    public static List<TopRow> Top(Records records)
     {
-        List<(string Name, bool Fits)> sheets = [];
-        do
+        List<TopRow> rows = [];
+        using (records)
         {
-            sheets.Add((book.SheetName, Matches(Likeliest(book, required).Cells, required) == required.Length));
-        } while (book.NextSheet());
-
-        string[] chosen =
-        [
-            .. sheets
-                .Where(sheet =>
-                    wanted is null ? sheet.Fits : sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)
-                )
-                .Select(sheet => sheet.Name),
-        ];
-        if (chosen.Length > 1 || (chosen.Length == 0 && wanted is not null))
-        {
-            throw new InputException(
-                $"{path}: choose one of its sheets, {Words.Quoted(sheets.Select(sheet => sheet.Name))}, by writing FILE#SHEET."
-            );
-        }
-
-        book.Rewind(chosen.FirstOrDefault() ?? sheets[0].Name);
-    }
-
-    private static (string[] Cells, long Line) Likeliest(Records records, string[] required)
-    {
-        (string[] Cells, long Line, int Matches) best = ([], 0, -1);
-        for (int seen = 0; best.Matches < required.Length && seen <= MostLinesAbove && records.MoveNext(); )
-        {
-            string[] cells = records.ToArray();
-            if (cells.Any(cell => cell != ""))
+            try
             {
-                seen++;
-                best = Matches(cells, required) > best.Matches ? (cells, records.Line, Matches(cells, required)) : best;
+                while (rows.Count < TopRows && records.MoveNext())
+                {
+                    string[] cells = records.ToArray();
+                    if (cells.Any(cell => cell != ""))
+                    {
+                        rows.Add(
+                            new(cells, records.Line, [.. cells.Select((_, i) => records.KindOf(i) == CellKind.Text)])
+                        );
+                    }
+                }
+            }
+            catch (InputException) when (rows.Count > 0)
+            {
+                // The head of a text may end inside a quoted cell. A real fault is met again when the whole is read.
             }
         }
 
-        return (best.Cells, best.Line);
+        return rows;
+    }
+
+    /// <summary>Returns null if no line will do.</summary>
+    public static TopRow? Find(List<TopRow> top, HeaderRule rule) =>
+        top.Take(MostLinesAbove + 1).FirstOrDefault(row => Matches(row.Cells, rule.Required) == rule.Required.Length)
+        ?? rule.Otherwise?.Invoke(top);
+
+    /// <summary>The line that names the most of these columns.</summary>
+    public static TopRow? Likeliest(List<TopRow> top, string[] required) =>
+        top.Take(MostLinesAbove + 1).MaxBy(row => Matches(row.Cells, required));
+
+    /// <summary>Says which column is missing from the likeliest line.</summary>
+    public static InputException NotFound(string place, List<TopRow> top, string[] required)
+    {
+        if (Likeliest(top, required) is not TopRow row)
+        {
+            return new($"{place}: the file is empty.");
+        }
+
+        string[] missing = [.. required.Where(name => !row.Cells.Any(cell => Names(cell, name)))];
+        string? near = row.Cells.FirstOrDefault(cell =>
+            cell != "" && Edits(Key(cell), Key(missing[0])) <= Math.Min(NearEdits, missing[0].Length / 3)
+        );
+        string hint = near is null ? "" : $" The nearest is {Words.Quote(near)}.";
+        return InputException.At(
+            place,
+            row.Line,
+            $"the header has no column {Words.Quoted(missing)}. Its columns are {Words.Quoted(row.Cells, 30)}.{hint}"
+        );
+    }
+
+    /// <summary>The sheet that was asked for, or the only one with the columns, or else the nearest. A hidden one comes after any that is visible.</summary>
+    public static Sheet ChooseSheet(string path, IWorkbook book, string? wanted, HeaderRule rule)
+    {
+        (int Named, bool IsAccepted, bool IsVisible) Score(Sheet sheet)
+        {
+            List<TopRow> top = Top(new SheetRecords(path, book, sheet));
+            return (
+                Matches(Likeliest(top, rule.Required)?.Cells ?? [], rule.Required),
+                Find(top, rule) is not null,
+                !sheet.IsHidden
+            );
+        }
+
+        Sheet[] named =
+        [
+            .. book.Sheets.Where(sheet =>
+                wanted is null || sheet.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)
+            ),
+        ];
+        var best = named.GroupBy(Score).MaxBy(group => group.Key);
+        if (best is null || (best.Key.IsAccepted && best.Count() > 1))
+        {
+            throw new InputException(
+                $"{path}: choose one of its sheets, {Words.Quoted(book.Sheets.Select(sheet => sheet.Name))}, by writing FILE#SHEET."
+            );
+        }
+
+        return best.First();
     }
 
     private static int Matches(string[] cells, string[] required) =>
@@ -91,14 +146,29 @@ internal static class Header
 
     private static string Key(string name)
     {
-        if (
-            string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-'))).ToLowerInvariant() is var key
-            && key == "column"
-        )
+        string key = string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-'))).ToLowerInvariant();
+        return key == "column" ? "col" : key;
+    }
+
+    // Levenshtein's distance, where it could be near.
+    private static int Edits(string a, string b)
+    {
+        if (Math.Abs(a.Length - b.Length) > NearEdits)
         {
-            return "col";
+            return int.MaxValue;
         }
 
-        return key;
+        int[] row = [.. Enumerable.Range(0, b.Length + 1)];
+        foreach (char letter in a)
+        {
+            int[] above = [.. row];
+            row[0]++;
+            for (int j = 1; j <= b.Length; j++)
+            {
+                row[j] = Math.Min(Math.Min(above[j], row[j - 1]) + 1, above[j - 1] + (letter == b[j - 1] ? 0 : 1));
+            }
+        }
+
+        return row[^1];
     }
 }

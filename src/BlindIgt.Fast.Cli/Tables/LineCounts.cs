@@ -1,28 +1,53 @@
 namespace BlindIgt.Fast.Cli;
 
+/// <summary>Lines that were skipped for one reason.</summary>
+internal sealed class SkippedLines(string reason, long? firstLine, bool isExpected)
+{
+    public string Reason => reason;
+
+    public long? FirstLine => firstLine;
+
+    /// <summary>Whether the user asked for it, or nothing can have been lost.</summary>
+    public bool IsExpected => isExpected;
+
+    public long Count { get; set; }
+
+    public override string ToString() =>
+        $"{Count:N0} {Reason}" + (FirstLine is null ? "" : $", first at line {FirstLine}");
+}
+
 /// <summary>What became of the lines below a header.</summary>
 internal sealed class LineCounts
 {
-    private readonly Dictionary<string, (long Count, long? FirstLine)> _skipped = [];
+    private readonly List<SkippedLines> _skipped = [];
 
     public long Read { get; set; }
 
-    public long Used => Read - Skipped.Sum(skip => skip.Count);
+    public long Used => Read - _skipped.Sum(skip => skip.Count);
 
-    public IEnumerable<(string Reason, long Count, long? FirstLine)> Skipped =>
-        _skipped.Select(entry => (entry.Key, entry.Value.Count, entry.Value.FirstLine));
+    /// <summary>Lines that were used, and have the row player's action only.</summary>
+    public long RowOnly { get; set; }
 
-    public void Skip(string reason, long? line, long lines = 1)
+    /// <summary>The same for the column player.</summary>
+    public long ColumnOnly { get; set; }
+
+    public IReadOnlyList<SkippedLines> Skipped => _skipped;
+
+    public void Skip(string reason, long? line, long lines = 1, bool isExpected = false)
     {
-        (long count, long? first) = _skipped.GetValueOrDefault(reason, (0, line));
-        _skipped[reason] = (count + lines, first);
+        foreach (SkippedLines skip in _skipped)
+        {
+            if (skip.Reason == reason)
+            {
+                skip.Count += lines;
+                return;
+            }
+        }
+
+        _skipped.Add(new(reason, line, isExpected) { Count = lines });
     }
 
     public override string ToString() =>
         $"{Words.Count(Used, "line")} used, {Read - Used:N0} skipped"
-        + (
-            Read == Used
-                ? ""
-                : $" ({string.Join("; ", Skipped.Select(skip => $"{skip.Count:N0} {skip.Reason}" + (skip.FirstLine is null ? "" : $", first at line {skip.FirstLine}")))})"
-        );
+        + (Read == Used ? "" : $" ({string.Join("; ", _skipped)})");
 }

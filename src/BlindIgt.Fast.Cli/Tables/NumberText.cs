@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace BlindIgt.Fast.Cli;
 
-/// <summary>Numbers as spreadsheets show them: with either decimal mark, thousands separators, a percent or currency sign.</summary>
+/// <summary>Numbers as spreadsheets show them: with either decimal mark, thousands separators, a percent or currency sign, or as a fraction.</summary>
 internal static partial class NumberText
 {
     /// <summary>What <see cref="MarkOf"/> gives for text like 1,234 or 1.234, which could be either.</summary>
@@ -49,6 +49,11 @@ internal static partial class NumberText
             return true;
         }
 
+        if (text.IndexOf('/') is > 0 and int slash)
+        {
+            return TryParseFraction(text[..slash], text[(slash + 1)..], out value);
+        }
+
         value = 0;
         Match parts = (mark == '.' ? WithPoint() : WithComma()).Match(text.Length < 400 ? text.ToString() : "");
         if (!parts.Success)
@@ -72,6 +77,15 @@ internal static partial class NumberText
     /// <summary>Reads a finite number as programs write it.</summary>
     public static bool TryParsePlain(ReadOnlySpan<char> text, out double value) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out value) && double.IsFinite(value);
+
+    private static bool TryParseFraction(ReadOnlySpan<char> above, ReadOnlySpan<char> below, out double value)
+    {
+        bool areWhole =
+            long.TryParse(above, CultureInfo.InvariantCulture, out long numerator)
+            & ulong.TryParse(below, CultureInfo.InvariantCulture, out ulong denominator);
+        value = areWhole && denominator > 0 ? (double)numerator / denominator : 0;
+        return areWhole && denominator > 0;
+    }
 
     [GeneratedRegex(@"^[-+\u2212]?[$€£]?\s?[1-9][0-9]{0,2}[.,][0-9]{3}\s?[%$€£]?$")]
     private static partial Regex OneGroup();

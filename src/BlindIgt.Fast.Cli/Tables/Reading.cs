@@ -8,23 +8,6 @@ internal sealed record Reading(Terminal Terminal, char? DecimalMark = null)
 
     public List<Warning> Warnings { get; } = [];
 
-    public static FileStream Open(string path)
-    {
-        if (!File.Exists(path))
-        {
-            throw new InputException(
-                $"{path}: {(Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file")}."
-            );
-        }
-
-        // A spreadsheet program may still have the file open.
-        return new FileStream(
-            path,
-            FileMode.Open,
-            FileAccess.Read,
-            FileShare.ReadWrite,
-            bufferSize: 0,
-            FileOptions.SequentialScan
-        );
-    }
+    /// <summary>How the files were read, where a choice was made that is not worth a warning.</summary>
+    public List<string> Notes { get; } = [];
 }

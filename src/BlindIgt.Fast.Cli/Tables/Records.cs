@@ -1,5 +1,16 @@
 namespace BlindIgt.Fast.Cli;
 
+internal enum CellKind
+{
+    Text,
+
+    /// <summary>Stored as a number, so its text has a decimal point whatever the locale.</summary>
+    Number,
+
+    /// <summary>An error, or a formula with no value. Its text says which.</summary>
+    Fault,
+}
+
 /// <summary>The rows of cells in a file, one at a time. A cell is valid until the next move.</summary>
 internal abstract class Records : IDisposable
 {
@@ -9,6 +20,13 @@ internal abstract class Records : IDisposable
     public int Count { get; protected set; }
 
     public abstract ReadOnlySpan<char> this[int index] { get; }
+
+    public bool IsBelowHeader { get; set; }
+
+    public virtual CellKind KindOf(int index) => CellKind.Text;
+
+    /// <summary>Whether a cell only repeats the first of those that it was merged with.</summary>
+    public virtual bool IsCopy(int index) => false;
 
     public abstract bool MoveNext();
 

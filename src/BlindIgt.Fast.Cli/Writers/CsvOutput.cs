@@ -9,7 +9,17 @@ internal static class CsvOutput
     public static void Save(string path, IEnumerable<string> header, IEnumerable<object?[]> rows) =>
         OutputFile.Write(path, writer => Write(writer, header, rows));
 
-    public static void Write(TextWriter writer, IEnumerable<string> header, IEnumerable<object?[]> rows)
+    /// <summary>Saves a file that the user named. On standard output, which may be a terminal, a label's control characters are spelt out.</summary>
+    public static void Save(Terminal terminal, string path, IEnumerable<string> header, IEnumerable<object?[]> rows)
+    {
+        object?[] Printable(object?[] row) =>
+            [.. row.Select(cell => cell is string label ? Words.Printable(label) : cell)];
+        terminal.Write(path, writer =>
+            Write(writer, header, OutputFile.IsStandard(path) ? rows.Select(Printable) : rows)
+        );
+    }
+
+    private static void Write(TextWriter writer, IEnumerable<string> header, IEnumerable<object?[]> rows)
     {
         using SepWriter csv = Sep.New(',')
             .Writer(o => o with { WriteHeader = false, Escape = true })

@@ -41,4 +41,13 @@ public class ExperimentTests : ToolTest
         Assert.InRange(shapes.Average(shape => (double?)shape["tau"]).Value, 0.93, 1);
         Assert.InRange(shapes.Average(shape => (double)shape["rejected"]), 0.005, 0.07);
     }
+
+    [Fact]
+    public void AQuickCalibrationOfLogsIsInRange()
+    {
+        JsonNode[] logs = [.. Json("calibrate", "--games", "32", "--only", "logs")["logs"].AsObject().Select(entry => entry.Value)];
+        Assert.InRange(logs.Average(log => (double)log["covered"]), 0.95 - 0.04, 0.995);
+        Assert.InRange(logs.Average(log => (double)log["coveredAsKnown"]), 0, 0.7);
+        Assert.All(logs, log => Assert.InRange((double)log["covered"], 0.8, 1));
+    }
 }

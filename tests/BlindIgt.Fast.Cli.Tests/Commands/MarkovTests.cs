@@ -45,7 +45,7 @@ public class MarkovTests : ToolTest
         JsonNode fit = Json([.. FitAtBat(At("plays.csv")), "--method", method, .. known ? ["--transitions", Example("at-bat/transitions.csv")] : Array.Empty<string>()]);
         Near.Equal([0.55, -0.05, 0.7, 1.65, 0.05], [.. Numbers(fit["weights"]), (double)fit["temperature"]], 1e-5);
         Near.Equal(Rewards(Json(["solve", .. _atBat])), Rewards(fit), 1e-5);
-        Assert.Equal(!known, fit["warnings"].ToJsonString().Contains("do not allow for their error"));
+        Assert.DoesNotContain("do not allow for their error", fit["warnings"].ToJsonString());
     }
 
     [Fact]

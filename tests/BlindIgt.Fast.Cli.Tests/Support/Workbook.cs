@@ -9,7 +9,10 @@ public static class Workbook
 {
     private const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main", Links = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 
-    public static byte[] Of(params (string Name, string Csv)[] sheets)
+    public static byte[] Of(params (string Name, string Csv)[] sheets) => Edited(xml => xml, sheets);
+
+    /// <summary>The same, with a change made to each part's XML.</summary>
+    public static byte[] Edited(Func<string, string> edit, params (string Name, string Csv)[] sheets)
     {
         using var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
@@ -17,7 +20,7 @@ public static class Workbook
             void Add(string name, string xml)
             {
                 using var writer = new StreamWriter(zip.CreateEntry(name).Open());
-                writer.Write(xml);
+                writer.Write(edit(xml));
             }
 
             string Each(Func<int, string> part) => string.Concat(Enumerable.Range(1, sheets.Length).Select(part));

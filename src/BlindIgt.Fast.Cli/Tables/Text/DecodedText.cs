@@ -17,6 +17,7 @@ internal sealed class DecodedText : TextReader
     private readonly ProgressBar _progress;
     private readonly Reading _reading;
     private readonly long _size;
+    private readonly int _firstCount;
     private int _next;
     private int _end;
     private long _lineLength;
@@ -28,13 +29,14 @@ internal sealed class DecodedText : TextReader
     {
         Path = path;
         _reading = reading;
-        Stream = Reading.Open(path);
+        Stream = InputStreams.Open(path, reading.Terminal);
         _size = Stream.CanSeek ? Stream.Length : 0;
         _progress = new ProgressBar(reading.Terminal, "Reading");
         int count = ReadChunk();
         ReadOnlySpan<byte> start = _bytes.AsSpan(0, count);
         IsWorkbook = start is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..];
         _decoder = Detect(start).GetDecoder();
+        _firstCount = count;
         Decode(IsWorkbook ? 0 : count);
         _next = _end > 0 && _chars[0] == '\uFEFF' ? 1 : 0;
         ReadOnlySpan<char> head = _chars.AsSpan(_next.._end);
@@ -45,7 +47,7 @@ internal sealed class DecodedText : TextReader
 
     public string Path { get; }
 
-    public FileStream Stream { get; }
+    private Stream Stream { get; }
 
     public bool IsWorkbook { get; }
 
@@ -55,8 +57,28 @@ internal sealed class DecodedText : TextReader
     /// <summary>Whether the text decoded so far has a double quote in it.</summary>
     public bool HasQuotes { get; private set; }
 
+    /// <summary>The same for #, which may start a comment.</summary>
+    public bool HasHashes { get; private set; }
+
     /// <summary>Whether to hold lines to <see cref="Reading.MaxLineLength"/>. A format that is read word by word need not.</summary>
     public bool LimitsLines { get; set; } = true;
+
+    /// <summary>A workbook's bytes. They are read out of order, so those of a pipe or a compressed file are held in memory.</summary>
+    public Stream WorkbookBytes()
+    {
+        if (Stream.CanSeek)
+        {
+            return Stream;
+        }
+
+        var bytes = new MemoryStream();
+        for (int count = _firstCount; count > 0; count = ReadChunk())
+        {
+            bytes.Write(_bytes, 0, count);
+        }
+
+        return bytes;
+    }
 
     public override int Peek() => _next < _end || Refill() ? _chars[_next] : -1;
 
@@ -91,9 +113,16 @@ internal sealed class DecodedText : TextReader
 
     private int ReadChunk()
     {
-        int count = Stream.ReadAtLeast(_bytes, ChunkBytes, throwOnEndOfStream: false);
-        _progress.Show((double)(_bytesRead += count) / _size);
-        return count;
+        try
+        {
+            int count = Stream.ReadAtLeast(_bytes, ChunkBytes, throwOnEndOfStream: false);
+            _progress.Show((double)(_bytesRead += count) / _size);
+            return count;
+        }
+        catch (InvalidDataException)
+        {
+            throw Refuse("it starts as a gzip file, but is damaged or cut short.");
+        }
     }
 
     private bool Refill()
@@ -119,7 +148,7 @@ internal sealed class DecodedText : TextReader
         {
             _lineBreaks += text[..zero].Count('\n');
             throw Refuse(
-                $"line {_lineBreaks + 1} has a zero byte, so this is not text. If the file is compressed, unpack it first."
+                $"line {_lineBreaks + 1} has a zero byte, so this is not text. If the file is compressed other than by gzip, unpack it first."
             );
         }
 
@@ -132,6 +161,7 @@ internal sealed class DecodedText : TextReader
         _lineLength = firstBreak < 0 ? _lineLength + text.Length : text.Length - text.LastIndexOfAny('\n', '\r') - 1;
         _lineBreaks += text.Count('\n');
         HasQuotes |= text.Contains('"');
+        HasHashes |= text.Contains('#');
         if (_fallback.WasUsed && !_warned)
         {
             _warned = true;

@@ -1,101 +1,68 @@
-using System.Globalization;
-using System.Text;
-using System.Xml;
-using ExcelDataReader;
-using ExcelDataReader.Exceptions;
-
 namespace BlindIgt.Fast.Cli;
 
-/// <summary>The sheets of an Excel workbook. A number is given with all its digits, whatever its cell's format shows.</summary>
+/// <summary>The rows of one sheet. A merged cell's value is given in each row that it covers and, below the header, in each column.</summary>
 internal sealed class SheetRecords : Records
 {
     private readonly string _path;
-    private readonly IExcelDataReader _reader;
-    private string[] _cells = [];
+    private readonly IEnumerator<(int Row, List<SheetCell> Cells)> _rows;
+    private readonly Queue<MergedRange> _waiting;
+    private readonly List<(MergedRange Range, SheetCell Value)> _open = [];
+    private SheetCell[] _cells = [];
 
-    public SheetRecords(string path, Stream stream)
+    public SheetRecords(string path, IWorkbook book, Sheet sheet)
     {
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         _path = path;
-        if (!stream.CanSeek)
-        {
-            throw new InputException($"{path}: a workbook must be a file, not a pipe.");
-        }
-
-        stream.Position = 0;
-        _reader = Checked(() => ExcelReaderFactory.CreateReader(stream));
+        _waiting = new(Workbooks.Checked(path, () => book.MergedRanges(sheet)).OrderBy(range => range.FirstRow));
+        _rows = book.Rows(sheet).GetEnumerator();
     }
 
-    public string SheetName => _reader.Name ?? "";
+    public override ReadOnlySpan<char> this[int index] => _cells[index].Text;
 
-    public override ReadOnlySpan<char> this[int index] => _cells[index];
+    public override CellKind KindOf(int index) => index < Count ? _cells[index].Kind : CellKind.Text;
+
+    public override bool IsCopy(int index) =>
+        index < Count
+        && _open.Any(merge =>
+            Covers(merge.Range, index) && (Line - 1 != merge.Range.FirstRow || index != merge.Range.FirstColumn)
+        );
 
     public override bool MoveNext()
     {
-        if (!Checked(_reader.Read))
+        if (!Workbooks.Checked(_path, _rows.MoveNext))
         {
             return false;
         }
 
-        Line = Line + 1;
-        Count = _reader.FieldCount;
-        _cells =
-        [
-            .. Enumerable
-                .Range(0, Count)
-                .Select(i =>
-                    _reader.GetValue(i) switch
-                    {
-                        DateTime date => date.ToString(
-                            date.TimeOfDay == default ? "yyyy-MM-dd" : "s",
-                            CultureInfo.InvariantCulture
-                        ),
-                        var value => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
-                    }
-                ),
-        ];
+        (int row, List<SheetCell> cells) = _rows.Current;
+        Line = row + 1;
+        while (_waiting.TryPeek(out MergedRange range) && range.FirstRow <= row)
+        {
+            _waiting.Dequeue();
+            if (
+                range.FirstRow == row
+                && cells.FindIndex(cell => cell.Column == range.FirstColumn) is >= 0 and int corner
+            )
+            {
+                _open.Add((IsBelowHeader ? range : range with { LastColumn = range.FirstColumn }, cells[corner]));
+            }
+        }
+
+        _open.RemoveAll(merge => merge.Range.LastRow < row);
+        cells.AddRange(
+            _open.SelectMany(merge =>
+                Enumerable
+                    .Range(merge.Range.FirstColumn, merge.Range.LastColumn - merge.Range.FirstColumn + 1)
+                    .Select(column => merge.Value with { Column = column })
+            )
+        );
+        Count = cells.Max(cell => cell.Column) + 1;
+        _cells = new SheetCell[Count];
+        cells.ForEach(cell => _cells[cell.Column] = cell);
         return true;
     }
 
-    public bool NextSheet()
-    {
-        Line = 0;
-        return Checked(_reader.NextResult);
-    }
+    public override void Dispose() => _rows.Dispose();
 
-    /// <summary>Goes back to before the first row of a sheet.</summary>
-    public void Rewind(string sheet)
-    {
-        _reader.Reset();
-        Line = 0;
-        for (bool more = true; more && SheetName != sheet; )
-        {
-            more = NextSheet();
-        }
-    }
-
-    public override void Dispose() => _reader.Dispose();
-
-    private T Checked<T>(Func<T> step)
-    {
-        try
-        {
-            return step();
-        }
-        catch (Exception error)
-            when (error
-                    is ExcelReaderException
-                        or InvalidDataException
-                        or XmlException
-                        or FormatException
-                        or NotSupportedException
-                        or ArgumentException
-                        or NullReferenceException
-            )
-        {
-            throw new InputException(
-                $"{_path}: this is not an Excel workbook that can be read ({error.Message}). Save it as .xlsx or as CSV."
-            );
-        }
-    }
+    private static bool Covers(MergedRange range, int column) =>
+        column >= range.FirstColumn && column <= range.LastColumn;
 }

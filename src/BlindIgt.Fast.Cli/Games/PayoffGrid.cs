@@ -1,0 +1,65 @@
+namespace BlindIgt.Fast.Cli;
+
+/// <summary>Reads a game written as a matrix: the column player's actions across the top, and the row player's down the side.</summary>
+internal static class PayoffGrid
+{
+    // Titles above a grid have fewer cells, and are among this many lines.
+    private const int MostLinesAbove = 100;
+
+    /// <summary>The first line with a corner that is no number and labels after it, if all below it is labels and numbers.</summary>
+    public static TopRow? FindHeader(List<TopRow> top)
+    {
+        static bool IsNumber(string cell) =>
+            NumberText.TryParse(cell, '.', out _) || NumberText.TryParse(cell, ',', out _);
+        int index = top.Take(MostLinesAbove).ToList().FindIndex(row => row.Cells.Skip(1).Any(cell => cell != ""));
+        if (index < 0 || index + 1 == top.Count || IsNumber(top[index].Cells[0]))
+        {
+            return null;
+        }
+
+        // A table with a line for each pair repeats its first cells, whatever its columns are called.
+        TopRow[] below = [.. top.Skip(index + 1)];
+        bool isGrid =
+            below[0].Cells.Skip(1).Any(IsNumber) && below[0].Cells.Skip(1).All(cell => cell == "" || IsNumber(cell));
+        return isGrid && below.DistinctBy(row => row.Cells[0]).Count() == below.Length ? top[index] : null;
+    }
+
+    public static LabelledGame Read(Table table, Reading reading)
+    {
+        int[] cells = [.. Enumerable.Range(1, table.Columns.Count - 1).Where(i => table.Columns[i] != "")];
+        Labels columns = Labels.Of(cells.Select(i => table.Columns[i]));
+        if (columns.Count < cells.Length || cells[^1] != cells.Length)
+        {
+            throw table.Error("each column of a payoff grid needs a label of its own.");
+        }
+
+        table.Use(0, numeric: false);
+        Array.ForEach(cells, column => table.Use(column, numeric: true));
+        var rows = new Labels();
+        List<double> payoffs = [];
+        while (table.Next())
+        {
+            if (table[0].IsEmpty || rows.IndexOf(table[0]) != Labels.None || !table[cells.Length + 1].IsEmpty)
+            {
+                throw table.Error(
+                    $"each row of a payoff grid needs a label of its own, and then {Words.Count(cells.Length, "payoff")}."
+                );
+            }
+
+            rows.Intern(table[0]);
+            payoffs.AddRange(
+                cells.Select(column => table.Number(column, " Each cell of a grid is the row player's payoff."))
+            );
+        }
+
+        reading.Notes.Add($"{Path.GetFileName(table.Path)} as a {rows.Count} x {columns.Count} grid of payoffs");
+        return new(
+            Labels.Of([LabelledGame.OnlyState]),
+            [rows],
+            [columns],
+            Labels.Of(["payoff"]),
+            [.. payoffs],
+            HasStates: false
+        );
+    }
+}
