@@ -19,7 +19,7 @@ internal interface IWideObjective
 internal sealed class QuasiNewton(IWideObjective objective, int count)
 {
     private const int Memory = 8;
-    private const int MaxSteps = 400;
+
     private const int MaxBacktracks = 20;
 
     // The decrement that may be left, in all and as a share of the weight; and the rounding of a value.
@@ -39,12 +39,19 @@ internal sealed class QuasiNewton(IWideObjective objective, int count)
     private readonly double[] _trial = new double[count];
     private readonly double[] _trialGradient = new double[count];
 
+    /// <summary>The steps after which a climb gives up.</summary>
+    public int MaxSteps { get; set; } = 400;
+
+    /// <summary>Whether the last climb ran out of steps, so that its value is only a bound from below.</summary>
+    public bool GaveUp { get; private set; }
+
     /// <summary>Moves the point to a local maximum, which is then the last point evaluated, and returns the value there.</summary>
     public double Ascend(Span<double> point)
     {
         Forget(_history.Count);
         double value = objective.Evaluate(point, _gradient);
-        for (int steps = 0; steps < MaxSteps && double.IsFinite(value) && count > 0; steps++)
+        int steps = 0;
+        for (; steps < MaxSteps && double.IsFinite(value) && count > 0; steps++)
         {
             double decrement = FindStep();
             if (decrement <= Remaining + (RemainingShare * objective.Weight))
@@ -68,6 +75,7 @@ internal sealed class QuasiNewton(IWideObjective objective, int count)
             Forget(_history.Count);
         }
 
+        GaveUp = steps == MaxSteps;
         return value;
     }
 

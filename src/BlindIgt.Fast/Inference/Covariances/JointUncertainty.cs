@@ -9,6 +9,10 @@ internal sealed class JointUncertainty : Uncertainty
     // Over many states, and with a relative variance below this, a parabola is as near the profile as sampling is.
     private const double NearlyQuadratic = 0.01;
 
+    // Far out the unknowns are too stiff to climb. A range that gets this far, and this many times as far as the peak, is open.
+    private const double LeastRadius = 200;
+    private const double RadiusOverPeak = 20;
+
     private readonly JointFit _joint;
     private readonly SymmetricMatrix _curvature;
     private readonly Influence _influence;
@@ -86,6 +90,9 @@ internal sealed class JointUncertainty : Uncertainty
         // Each evaluation is a climb, so only a single feature's line in a small game is surveyed.
         bool isSurveyed =
             fit.Point.Length == 1 && !fit.Model.LinksStates && fit.Model.Shape.States.Length <= PeakSearch.FewStates;
-        return new(_joint.NewLikelihood(_curvature), fit.Point, isSurveyed);
+        return new(_joint.NewLikelihood(_curvature), fit.Point, isSurveyed)
+        {
+            Radius = Math.Max(LeastRadius, RadiusOverPeak * VecMath.Norm(fit.Point)),
+        };
     }
 }

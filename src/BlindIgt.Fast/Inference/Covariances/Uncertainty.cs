@@ -5,7 +5,11 @@ namespace BlindIgt.Fast;
 /// <param name="Centre">Its highest allowed point.</param>
 /// <param name="IsRugged">Whether it may have other high ground than the slopes around the centre.</param>
 /// <param name="Unit">How many plays one of its own stands for.</param>
-internal sealed record Landscape(Objective Objective, double[] Centre, bool IsRugged, double Unit = 1);
+internal sealed record Landscape(Objective Objective, double[] Centre, bool IsRugged, double Unit = 1)
+{
+    /// <summary>The length of a point past which a range counts as open, if that is less than the model allows.</summary>
+    public double Radius { get; init; } = double.PositiveInfinity;
+}
 
 /// <summary>
 /// A kind of covariance. It gives all that depends on what the data's errors are taken to be, so that standard errors,

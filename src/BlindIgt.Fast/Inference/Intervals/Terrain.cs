@@ -22,6 +22,7 @@ internal sealed class Terrain
     public Terrain(Landscape landscape, Scale scale, double[] units, double radius)
     {
         var arena = new Arena();
+        radius = Math.Min(radius, landscape.Radius);
         _landscape = landscape;
         _climber = new Climber(arena, landscape.Objective);
         _at = landscape.Objective.NewEvaluation(arena);

@@ -15,7 +15,13 @@ internal sealed class ProfileLikelihood(
     // Each value is the end of a climb, so it is never as exact as that of a small sample's plain likelihood.
     private const double LeastWeight = 1e6;
 
+    // Where play is very sharp the unknowns are too stiff to climb, and a search could spend minutes there. After this many climbs
+    // have given up, later ones get few steps, and have no value unless they finish.
+    private const int MostGivenUp = 20;
+    private const int FewSteps = 40;
+
     private readonly QuasiNewton _climber = new(joint, start.Length);
+    private int _givenUp;
 
     public override double Weight => Math.Max(joint.Weight, LeastWeight);
 
@@ -31,12 +37,24 @@ internal sealed class ProfileLikelihood(
         double[] unknowns = UnknownsOf(at);
         (near is null ? start : UnknownsOf(near)).CopyTo(unknowns, 0);
         joint.MoveTo(Short.Times(at.Point, units), isNear: near is not null);
-        at.Value = _climber.Ascend(unknowns);
+        at.Value = Climb(unknowns);
         Short.Copy(Short.Times(joint.BetaGradient(), units), at.Gradient);
         for (int k = 0; k < Count; k++)
         {
             Short.Copy(curvature.Row(k), at.Curvature.Span[(k * Count)..]);
         }
+    }
+
+    private double Climb(double[] unknowns)
+    {
+        double value = _climber.Ascend(unknowns);
+        if (!_climber.GaveUp || ++_givenUp < MostGivenUp)
+        {
+            return value;
+        }
+
+        _climber.MaxSteps = FewSteps;
+        return double.NegativeInfinity;
     }
 
     private sealed class Profiled(Arena arena, int count, int unknowns) : Evaluation(arena, count)
