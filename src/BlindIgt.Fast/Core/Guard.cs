@@ -47,6 +47,10 @@ internal static class Guard
     public static void Count(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         That(value >= 0 && value <= Limits.MaxMagnitude, value, "a number from 0 to 1e150", name);
 
+    /// <summary>Of one player's temperature to the other's.</summary>
+    public static void Ratio(double value, string name) =>
+        That(value is >= 1e-12 and <= 1e12, value, "from 1e-12 to 1e12", name);
+
     public static void Level(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         That(value > 0 && value < 1, value, "strictly between 0 and 1", name);
 

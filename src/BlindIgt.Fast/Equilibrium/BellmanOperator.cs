@@ -53,7 +53,7 @@ internal sealed unsafe class BellmanOperator(Arena arena, GameShape shape)
         where V : unmanaged, IVec<V>
     {
         var pass = new BellmanPass { Solved = true };
-        if (_lanes is null)
+        if (_lanes is null || !policies.Tilt.IsEven)
         {
             for (int s = 0; s < shape.States.Length; s++)
             {
@@ -100,7 +100,7 @@ internal sealed unsafe class BellmanOperator(Arena arena, GameShape shape)
         StateLayout state = shape.States[s];
         double* logs = policies.Logs + state.Slot;
         double* probabilities = policies.Probabilities + state.Slot;
-        _engine.Game.Load<V>(payoffs + state.FirstPair, state.Rows, state.Columns, temperature);
+        _engine.Game.Load<V>(payoffs + state.FirstPair, state, temperature, policies.Tilt);
         pass.Solved &= _engine.Solve<V>(logs, probabilities, warm);
         pass.Gap = Math.Max(pass.Gap, _engine.Game.Gap<V>(logs, probabilities) * temperature);
         pass.Iterations += _engine.Iterations;
@@ -118,7 +118,7 @@ internal sealed unsafe class BellmanOperator(Arena arena, GameShape shape)
             StateLayout state = shape.States[s];
             double* logs = policies.Logs + state.Slot;
             double* probabilities = policies.Probabilities + state.Slot;
-            stage.Load<V>(payoffs + state.FirstPair, state.Rows, state.Columns, temperature);
+            stage.Load<V>(payoffs + state.FirstPair, state, temperature, policies.Tilt);
             stage.Respond<V>(probabilities, 1);
             Rows.Copy<V>(stage.Responses, logs, stage.PaddedRows);
             Softmax.Normalise<V>(logs, probabilities, stage.PaddedRows);
@@ -136,6 +136,12 @@ internal sealed unsafe class BellmanOperator(Arena arena, GameShape shape)
         int slot = shape.States[s].Slot;
         policies.Values[s] =
             (stage.Value<V>(policies.Logs + slot, policies.Probabilities + slot) * temperature) + stage.Centre;
-        pass.Size = Math.Max(pass.Size, Math.Abs(stage.Centre) + (stage.Range * temperature));
+
+        // With two temperatures the range is in units of the lower, and the entropy in a value has the size of the higher.
+        Tilt tilt = policies.Tilt;
+        double spread = tilt.IsEven
+            ? stage.Range
+            : (stage.Range / Math.Max(tilt.Row, tilt.Column)) + (1 / Math.Min(tilt.Row, tilt.Column));
+        pass.Size = Math.Max(pass.Size, Math.Abs(stage.Centre) + (spread * temperature));
     }
 }

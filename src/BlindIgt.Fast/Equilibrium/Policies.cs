@@ -3,9 +3,13 @@ namespace BlindIgt.Fast;
 /// <summary>Both players' mixed strategies and the value in every state. The solver or estimator that owns it overwrites it at each call.</summary>
 public sealed class Policies
 {
-    internal Policies(Arena arena, GameShape shape)
+    private readonly bool _isGeneralSum;
+
+    internal Policies(Arena arena, GameShape shape, bool isGeneralSum = false)
     {
         Shape = shape;
+        _isGeneralSum = isGeneralSum;
+        ColumnValues = arena.Take(isGeneralSum ? shape.States.Length : 0);
         Probabilities = arena.Take(shape.SlotCount);
         Logs = arena.Take(shape.SlotCount);
         Values = arena.Take(shape.States.Length);
@@ -25,6 +29,12 @@ public sealed class Policies
 
     internal Block Values { get; }
 
+    /// <summary>Empty in a zero-sum game.</summary>
+    internal Block ColumnValues { get; }
+
+    /// <summary>The temperatures that these strategies are, or are to be, solved and valued at.</summary>
+    internal Tilt Tilt { get; set; } = Tilt.Even;
+
     /// <summary>The row player's probability of each action.</summary>
     public ReadOnlySpan<double> Row(int state) => View(Probabilities, state, player: 0);
 
@@ -37,11 +47,18 @@ public sealed class Policies
     /// <summary>The logarithms of <see cref="Column"/>, finite even where a probability underflows to 0.</summary>
     public ReadOnlySpan<double> LogColumn(int state) => View(Logs, state, player: 1);
 
-    /// <summary>V: the regularised value to the row player, future states included.</summary>
+    /// <summary>V: the regularised value to the row player, future states included. In a general-sum game, that player's expected payoff.</summary>
     public double Value(int state)
     {
         Guard.Index(state, Shape.States.Length);
         return Values[state];
+    }
+
+    /// <summary>The same as <see cref="Value"/> for the column player: its negative, unless the game is general-sum.</summary>
+    public double ColumnValue(int state)
+    {
+        double ofRow = Value(state);
+        return _isGeneralSum ? ColumnValues[state] : -ofRow;
     }
 
     /// <summary>One player's probabilities in a state. Player 0 is the row player.</summary>
@@ -67,19 +84,26 @@ public sealed class Policies
         other.Probabilities.Span.CopyTo(Probabilities);
         other.Logs.Span.CopyTo(Logs);
         other.Values.Span.CopyTo(Values);
+        other.ColumnValues.Span.CopyTo(ColumnValues);
+        Tilt = other.Tilt;
     }
 
     internal Policies Copy()
     {
-        var copy = new Policies(new Arena(), Shape);
+        var copy = new Policies(new Arena(), Shape, _isGeneralSum);
         copy.CopyFrom(this);
         return copy;
     }
 
-    /// <summary>The row player's entropy less the column player's.</summary>
-    internal double EntropyLead(in StateLayout state) =>
-        Short.Dot(state.Of(Probabilities, 1), state.Of(Logs, 1))
-        - Short.Dot(state.Of(Probabilities, 0), state.Of(Logs, 0));
+    /// <summary>The row player's entropy less the column player's, each times that player's temperature.</summary>
+    internal double EntropyLead(in StateLayout state) => Bonus(state, 0) - Bonus(state, 1);
+
+    /// <summary>The slope of <see cref="EntropyLead"/> in the logarithm of the temperatures' ratio.</summary>
+    internal double EntropyLeadSlope(in StateLayout state) =>
+        (Tilt.ColumnSlope * Bonus(state, 1)) - (Tilt.RowSlope * Bonus(state, 0));
+
+    private double Bonus(in StateLayout state, int player) =>
+        -Short.Dot(state.Of(Probabilities, player), state.Of(Logs, player)) / Tilt.Of(player);
 
     [MethodImpl(AggressiveInlining)]
     private ReadOnlySpan<double> View(scoped in Block slots, int state, int player) =>

@@ -55,6 +55,10 @@ internal sealed unsafe class QreJacobian
         nint stride = _stride = rowsAreFew ? game.PaddedRows : game.PaddedColumns;
         (_fewSlot, _manySlot) = rowsAreFew ? (0, game.PaddedRows) : (game.PaddedRows, (nint)0);
         _probabilities = probabilities;
+
+        // With two temperatures, many's gains are this multiple of minus few's, and so is the first B in the matrix.
+        double ratio = game.Tilt.IsEven ? 1 : game.Tilt.Of(rowsAreFew ? 1 : 0) / game.Tilt.Of(rowsAreFew ? 0 : 1);
+        double inverseRatio = game.Tilt.IsEven ? 1 : 1 / ratio;
         double* gains = rowsAreFew ? game.RowGains : game.ColumnGains;
         double* manyResponses = game.Responses + _manySlot;
         double* manyProbabilities = probabilities + _manySlot;
@@ -71,8 +75,8 @@ internal sealed unsafe class QreJacobian
             diagonal.Store(_diagonal + c);
             for (nint i = 0, at = c; i < many; i++, at += stride)
             {
-                V entry = V.MulAdd(V.Load(gains + at), lambda, shift + manyResponses[i]) & real;
-                entry.Store(centred + at);
+                V entry = V.MulAdd(V.Load(gains + at), lambda, V.MulAdd(manyResponses[i], inverseRatio, shift)) & real;
+                (entry * ratio).Store(centred + at);
                 (entry * manyProbabilities[i]).Store(weighted + at);
             }
 

@@ -37,7 +37,11 @@ internal sealed unsafe class StageGame
     public nint PaddedColumns { get; private set; }
     public nint SlotCount => PaddedRows + PaddedColumns;
 
-    public bool HasLongRows => RowCount >= LongRow && ColumnCount >= LongRow;
+    /// <summary>Whether the two tables are each other's negated transposes, and long enough to be used as such.</summary>
+    public bool HasLongRows => RowCount >= LongRow && ColumnCount >= LongRow && Tilt.IsEven;
+
+    /// <summary>What each player's table was multiplied by.</summary>
+    public Tilt Tilt { get; private set; }
 
     /// <summary>Q', a padded row for each of the column player's actions.</summary>
     public Block RowGains { get; }
@@ -62,6 +66,7 @@ internal sealed unsafe class StageGame
     public void Load<V>(double* payoffs, nint rows, nint columns, double temperature)
         where V : unmanaged, IVec<V>
     {
+        Tilt = Tilt.Even;
         nint paddedRows = PaddedRows = Simd.Pad((int)(RowCount = rows));
         nint paddedColumns = PaddedColumns = Simd.Pad((int)(ColumnCount = columns));
         V first = *payoffs;
@@ -116,6 +121,24 @@ internal sealed unsafe class StageGame
                 }
             }
         }
+    }
+
+    /// <summary>Reads a state's payoffs, and gives each player a temperature of their own.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Load<V>(double* payoffs, in StateLayout state, double temperature, in Tilt tilt)
+        where V : unmanaged, IVec<V>
+    {
+        if (tilt.IsEven)
+        {
+            Load<V>(payoffs, state.Rows, state.Columns, temperature);
+            return;
+        }
+
+        double sharper = Math.Max(tilt.Row, tilt.Column);
+        Load<V>(payoffs, state.Rows, state.Columns, temperature / sharper);
+        Rows.Scale<V>(tilt.Row / sharper, RowGains, RowGains, ColumnCount * PaddedRows);
+        Rows.Scale<V>(tilt.Column / sharper, ColumnGains, ColumnGains, RowCount * PaddedColumns);
+        Tilt = tilt;
     }
 
     /// <summary>The column player's gains against one action of the row player.</summary>
@@ -176,27 +199,33 @@ internal sealed unsafe class StageGame
     public double Value<V>(double* logs, double* probabilities)
         where V : unmanaged, IVec<V>
     {
-        V sum = default;
-        for (nint i = 0; i < SlotCount; i += V.Count)
+        V ofRow = default;
+        V ofColumn = default;
+        for (nint i = 0; i < PaddedRows; i += V.Count)
         {
-            sum = V.MulAdd(
-                V.Load(probabilities + i),
-                i < PaddedRows ? V.Load(Responses + i) - V.Load(logs + i) : V.Load(logs + i),
-                sum
-            );
+            ofRow = V.MulAdd(V.Load(probabilities + i), V.Load(Responses + i) - V.Load(logs + i), ofRow);
         }
 
-        return V.Sum(sum);
+        for (nint i = PaddedRows; i < SlotCount; i += V.Count)
+        {
+            ofColumn = V.MulAdd(V.Load(probabilities + i), V.Load(logs + i), ofColumn);
+        }
+
+        return Tilt.IsEven ? V.Sum(ofRow + ofColumn) : (V.Sum(ofRow) / Tilt.Row) + (V.Sum(ofColumn) / Tilt.Column);
     }
 
     /// <summary>The duality gap over the temperature: each strategy's divergence from its logit response. It needs fresh <see cref="Responses"/>.</summary>
     public double Gap<V>(double* logs, double* probabilities)
         where V : unmanaged, IVec<V> =>
-        Divergence<V>(Responses, logs, probabilities, PaddedRows)
-        + Divergence<V>(Responses + PaddedRows, logs + PaddedRows, probabilities + PaddedRows, PaddedColumns);
+        (Divergence<V>(Responses, logs, probabilities, PaddedRows) / Tilt.Row)
+        + (
+            Divergence<V>(Responses + PaddedRows, logs + PaddedRows, probabilities + PaddedRows, PaddedColumns)
+            / Tilt.Column
+        );
 
+    /// <summary>One player's part of the gap.</summary>
     [MethodImpl(AggressiveOptimization)]
-    private static double Divergence<V>(double* responses, double* logs, double* probabilities, nint padded)
+    public static double Divergence<V>(double* responses, double* logs, double* probabilities, nint padded)
         where V : unmanaged, IVec<V>
     {
         V mean = default;

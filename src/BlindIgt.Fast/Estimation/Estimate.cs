@@ -1,7 +1,7 @@
 namespace BlindIgt.Fast;
 
 /// <summary>What a <see cref="Fitter"/> found. It is a plain result: it holds no scratch, and computes nothing but its own summary.</summary>
-internal sealed class Estimate(int count)
+internal sealed class Estimate(int count, bool isTilted = false)
 {
     public double[] Beta { get; } = new double[count];
 
@@ -19,6 +19,9 @@ internal sealed class Estimate(int count)
 
     /// <summary>Whether the likelihood's peak is plainly its only high one.</summary>
     public bool IsClear { get; set; }
+
+    /// <summary>What each player's own temperature came to, if each has one. Beta is then the row player's.</summary>
+    public PlayerEstimates? Players { get; } = isTilted ? new(count) : null;
 
     /// <summary>The tau that turns beta into the reported theta, or NaN before any fit. At the Nash limit it is small, where the summary says 0.</summary>
     public double PayoffUnit { get; private set; } = double.NaN;
@@ -46,7 +49,7 @@ internal sealed class Estimate(int count)
         RunsAgainstWeight = isInfinite && scale.Lambda(Beta) < 0;
         Status status = Judge(silent || isInfinite, rank);
         bool isZero = status == Status.NashLimit && !scale.Rule.FixesTemperature;
-        return new()
+        var summary = new FitSummary
         {
             Status = status,
             Temperature = isZero ? 0 : PayoffUnit,
@@ -54,9 +57,10 @@ internal sealed class Estimate(int count)
             SmoothedStates = SmoothedStates,
             SkippedStates = SkippedStates,
         };
+        return Players is null ? summary : Players.Conclude(summary, scale);
     }
 
-    /// <summary>Writes the scaled beta whose equilibrium is the fit's. The nearest thing to a negative temperature is an infinite one.</summary>
+    /// <summary>Writes the point whose equilibrium is the fit's. The nearest thing to a negative temperature is an infinite one.</summary>
     public void WritePoint(FeatureTable table, Span<double> scaled)
     {
         table.ToScaled(Beta, scaled);
@@ -64,6 +68,8 @@ internal sealed class Estimate(int count)
         {
             scaled.Clear();
         }
+
+        Players?.WriteTo(scaled);
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -20,11 +20,11 @@ public abstract class Estimator
     {
         ScaleRule.Prepare();
         Model = model;
-        Estimate = new Estimate(model.Count);
+        Estimate = new Estimate(model.Count, model.IsTilted);
         _whole = createFitter(_arena, model);
         _reduced = model.Game.Outliers is null ? null : new ReducedFitter(_arena, _whole);
-        _fitted = new Policies(_arena, model.Shape);
-        _point = _arena.Take(model.Count);
+        _fitted = model.CreatePolicies(_arena);
+        _point = _arena.Take(model.Parameters);
         _values = _arena.Take(model.Game.StateCount);
     }
 
@@ -39,6 +39,12 @@ public abstract class Estimator
     /// </summary>
     public ReadOnlySpan<double> Unidentified => Estimate.NullSpace.Basis;
 
+    /// <summary>With a temperature for each player, the last fit as it came out for the row player alone. Otherwise null.</summary>
+    public FitSummary? RowSummary => Estimate.Players?.Summaries[0];
+
+    /// <summary>The same for the column player.</summary>
+    public FitSummary? ColumnSummary => Estimate.Players?.Summaries[1];
+
     internal Model Model { get; }
 
     internal Estimate Estimate { get; }
@@ -49,6 +55,12 @@ public abstract class Estimator
     internal bool IsReduced { get; private set; }
 
     internal abstract Method Method { get; }
+
+    /// <summary>
+    /// Makes an estimator of the same method and game in which each player has a temperature. Its beta, its scale and its summary's tau
+    /// are the row player's, and its status is the graver of the two players'. Every fit of it is a full search.
+    /// </summary>
+    public Estimator WithSeparateTemperatures() => Create(Method, Model.Anchored(Anchor.Row), Settings);
 
     /// <summary>Fits theta and tau to the counts.</summary>
     /// <param name="counts">The plays.</param>
@@ -78,7 +90,7 @@ public abstract class Estimator
         if (!_predicted)
         {
             Estimate.WritePoint(Model.Table, _point);
-            _predicted = _whole.Workspace.Solve(_point, _fitted);
+            _predicted = _whole.Solve(_point, _fitted);
             ScaleValues();
         }
 
@@ -167,12 +179,12 @@ public abstract class Estimator
         return summary;
     }
 
-    private void ScaleValues() =>
-        Short.Scale(
-            double.IsFinite(Estimate.PayoffUnit) ? Estimate.PayoffUnit : double.NaN,
-            _fitted.Values,
-            _fitted.Values
-        );
+    private void ScaleValues()
+    {
+        double unit = double.IsFinite(Estimate.PayoffUnit) ? Estimate.PayoffUnit : double.NaN;
+        Short.Scale(unit, _fitted.Values, _fitted.Values);
+        Short.Scale(unit, _fitted.ColumnValues, _fitted.ColumnValues);
+    }
 
     private bool FindValues()
     {

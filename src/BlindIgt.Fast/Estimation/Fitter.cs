@@ -19,6 +19,9 @@ internal abstract class Fitter(Arena arena, Model model)
 
     public abstract void Fit(PlayCounts counts, in Scale scale, in FitSettings settings, Estimate estimate);
 
+    /// <summary>Solves the equilibrium that this method's last fit goes by, at a point of the model.</summary>
+    public abstract bool Solve(ReadOnlySpan<double> point, Policies equilibrium);
+
     /// <summary>Writes V / tau for each state at scaled beta, under the policies that this method's last fit goes by.</summary>
     public abstract bool FindValues(ReadOnlySpan<double> beta, in Block values);
 

@@ -44,6 +44,9 @@ internal sealed unsafe class LogRatioSystem
     /// <summary>The squared length of X beta at the last solution.</summary>
     public double SquaredSignal { get; private set; }
 
+    /// <summary>The squared length of y - X beta at the last solution.</summary>
+    public double SquaredResidual { get; private set; }
+
     public void Begin() => _qr.Reset();
 
     /// <summary>Adds a state's rows for these strategies.</summary>
@@ -100,13 +103,13 @@ internal sealed unsafe class LogRatioSystem
         where V : unmanaged, IVec<V>
     {
         game.Average<V>(state, policies, _means, _width);
-        AddPlayer<V>(_means, _width, policies.Logs + state.Slot, state.Rows, 1);
+        AddPlayer<V>(_means, _width, policies.Logs + state.Slot, state.Rows, policies.Tilt.Row);
         AddPlayer<V>(
             _means + ((long)Simd.Pad(state.Rows) * _width),
             _width,
             policies.Logs + state.ColumnSlot,
             state.Columns,
-            -1
+            -policies.Tilt.Column
         );
     }
 
@@ -167,12 +170,14 @@ internal sealed unsafe class LogRatioSystem
         {
             _pivoted.NullSpace.Clear();
             SquaredSignal = _qr.SquaredProjection();
+            SquaredResidual = _qr.SquaredResidual;
             _table.FromScaled(_solution, beta);
             return _count;
         }
 
         _pivoted.Solve(_qr, tolerance, _table.ScaleSpan, beta);
         SquaredSignal = _pivoted.SquaredProjection;
+        SquaredResidual = _qr.SquaredResidual + _pivoted.SquaredResidual;
         return _count - NullSpace.Dimension;
     }
 

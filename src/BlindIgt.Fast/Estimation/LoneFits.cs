@@ -56,7 +56,7 @@ internal sealed class LoneFits
             return _own.Fit(counts, scale, theta);
         }
 
-        if (game.Outliers is not null)
+        if (!game.SuitsLanes)
         {
             return Estimator.Create(_own.Method, Model.Of(game), Settings).Fit(counts, scale, theta);
         }

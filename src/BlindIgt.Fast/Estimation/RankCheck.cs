@@ -20,6 +20,7 @@ internal sealed class RankCheck(ModelWorkspace workspace, LinearGame game, LogRa
     /// <param name="scratch">Is made uniform.</param>
     public int CountBalanced(Sample sample, Policies scratch)
     {
+        scratch.Tilt = Tilt.Even;
         system.Begin();
         for (int s = 0; s < _states.Length; s++)
         {

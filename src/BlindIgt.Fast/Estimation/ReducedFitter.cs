@@ -11,7 +11,7 @@ internal sealed class ReducedFitter
     {
         _reduced = new ReducedModel(whole.Model);
         _equilibrium = new Policies(arena, _reduced.Model.Shape);
-        _point = arena.Take(whole.Model.Count);
+        _point = arena.Take(whole.Model.Parameters);
         Fitter = whole.For(arena, _reduced.Model);
     }
 
@@ -27,6 +27,7 @@ internal sealed class ReducedFitter
 
         Fitter.Fit(_reduced.Counts, scale, settings, estimate);
         _reduced.Model.Table.ToScaled(estimate.Beta, _point);
-        return Fitter.Workspace.Solve(_point, _equilibrium) && _reduced.TryExpand(estimate.Beta, _equilibrium, whole);
+        estimate.Players?.WriteTo(_point);
+        return Fitter.Solve(_point, _equilibrium) && _reduced.TryExpand(estimate.Beta, _equilibrium, whole);
     }
 }

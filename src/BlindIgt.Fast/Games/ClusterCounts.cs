@@ -24,6 +24,7 @@ public sealed class ClusterCounts
 
     internal Dictionary<(int Cluster, int State, int Player, int Action), double> Choices { get; private init; } = [];
 
+    /// <summary>The column player's pairs are numbered after the row player's.</summary>
     internal Dictionary<(int Cluster, int Pair), OutcomeTally> Outcomes { get; private init; } = [];
 
     internal Dictionary<(int Cluster, int Pair, int Next), double> Moves { get; private init; } = [];
@@ -43,14 +44,12 @@ public sealed class ClusterCounts
     }
 
     /// <summary>Adds a cluster's outcomes of one pair of actions.</summary>
-    public void AddOutcomes(long cluster, int state, int row, int column, in OutcomeTally outcomes)
-    {
-        int pair = Shape.Pair(state, row, column);
-        if (outcomes.Count > 0)
-        {
-            CollectionsMarshal.GetValueRefOrAddDefault(Outcomes, (IndexOf(cluster), pair), out _).Merge(outcomes);
-        }
-    }
+    public void AddOutcomes(long cluster, int state, int row, int column, in OutcomeTally outcomes) =>
+        Add(cluster, Shape.Pair(state, row, column), outcomes);
+
+    /// <summary>The same for the column player's own outcomes, in a general-sum game.</summary>
+    public void AddColumnOutcomes(long cluster, int state, int row, int column, in OutcomeTally outcomes) =>
+        Add(cluster, Shape.PairCount + Shape.Pair(state, row, column), outcomes);
 
     /// <summary>Adds a cluster's moves to one next state, or to <see cref="Transition.End"/>.</summary>
     public void ObserveMove(long cluster, int state, int row, int column, int nextState, double count = 1)
@@ -95,6 +94,14 @@ public sealed class ClusterCounts
         {
             CollectionsMarshal.GetValueRefOrAddDefault(Choices, (IndexOf(cluster), state, player, action), out _) +=
                 count;
+        }
+    }
+
+    private void Add(long cluster, int payoff, in OutcomeTally outcomes)
+    {
+        if (outcomes.Count > 0)
+        {
+            CollectionsMarshal.GetValueRefOrAddDefault(Outcomes, (IndexOf(cluster), payoff), out _).Merge(outcomes);
         }
     }
 

@@ -33,6 +33,9 @@ internal sealed unsafe class FeatureTable
         _sizes = _arena.Take(Width);
     }
 
+    /// <summary>That of the game or, in a general-sum game, that twice over.</summary>
+    public GameShape Shape => _shape;
+
     public int Count { get; }
 
     /// <summary><see cref="Count"/> padded to whole vectors.</summary>

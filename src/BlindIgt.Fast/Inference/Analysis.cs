@@ -6,6 +6,9 @@ internal sealed class Analysis
     // Pooled clusters and the counts are sums in different orders.
     private const double SumRounding = 1e-9;
 
+    private readonly Lazy<Profiler>[] _best;
+    private readonly Lazy<Profiler>[] _reported;
+
     public Analysis(Estimator estimator, PlayCounts counts, Scale scale, FitOptions options)
     {
         Model model = estimator.Model.Frozen();
@@ -24,8 +27,12 @@ internal sealed class Analysis
             needsJoint: true
         );
         FinishedFit best = Joint?.Fit ?? (Fit.Method == Method.Mle ? Fit : new(new MleEstimator(Given), counts, scale));
-        Best = Profile(best, Joint is null ? Uncertainty.Of(best) : new JointUncertainty(Joint));
-        Reported = Joint is not null || Fit == best ? Best : Profile(Fit, Uncertainty.Of(Fit));
+        _best = [new(() => Profile(best, Joint, player: 0)), new(() => Profile(best, Joint, player: 1))];
+        _reported =
+            Joint is not null || Fit == best
+                ? _best
+                : [new(() => Profile(Fit, null, player: 0)), new(() => Profile(Fit, null, player: 1))];
+        BestFit = best;
     }
 
     /// <summary>The model, with its estimated parts as their own data give them.</summary>
@@ -43,11 +50,17 @@ internal sealed class Analysis
 
     public JointFit? Joint { get; }
 
-    /// <summary>Of the highest likelihood, whatever the method.</summary>
-    public Profiler Best { get; }
+    /// <summary>The fit with the highest likelihood, whatever the method.</summary>
+    public FinishedFit BestFit { get; }
 
-    /// <summary>Of whichever fit the intervals come from.</summary>
-    public Profiler Reported { get; }
+    /// <summary>The fit that the intervals come from.</summary>
+    public FinishedFit ReportedFit => Joint?.Fit ?? Fit;
+
+    /// <summary>Of <see cref="BestFit"/>, in one player's beta.</summary>
+    public Profiler Best(int player = 0) => _best[player].Value;
+
+    /// <summary>Of <see cref="ReportedFit"/>, likewise.</summary>
+    public Profiler Reported(int player = 0) => _reported[player].Value;
 
     /// <summary>Makes the estimate, and the joint fit if the estimate depends on it or the caller needs it.</summary>
     public static (Estimator Estimator, FinishedFit Fit, JointFit? Joint) Estimate(
@@ -79,10 +92,15 @@ internal sealed class Analysis
 
     private static Evidence Gather(Model model, FitOptions options)
     {
-        if (options.Outcomes is not null)
+        OutcomeCounts?[] tables = model.Game.IsGeneralSum
+            ? [options.Outcomes, options.ColumnOutcomes]
+            : [options.Outcomes];
+        OutcomeCounts[] outcomes = [.. tables.OfType<OutcomeCounts>().Select(table => table.Copy())];
+        foreach (OutcomeCounts table in outcomes)
         {
-            model.Shape.Require(options.Outcomes.Shape, nameof(options));
+            model.Shape.Require(table.Shape, nameof(options));
             Guard.InRange(model.Count, 1, 1, "the feature count of a game with outcomes");
+            Guard.InRange(outcomes.Length, tables.Length, tables.Length, "the number of players with outcomes");
         }
 
         if (options.Moves is not null)
@@ -94,7 +112,7 @@ internal sealed class Analysis
             options.Moves is null || !model.LinksStates || model.Discount == 0
                 ? null
                 : new(model.Shape, options.Moves.Moves);
-        return new(options.Outcomes?.Copy(), moves, model.Transitions?.Table.Rule ?? Smoothing.SeenSuccessors);
+        return new(outcomes, moves, model.Transitions?.Table.Rule ?? Smoothing.SeenSuccessors);
     }
 
     private static ClusterCounts Checked(ClusterCounts clusters, PlayCounts counts)
@@ -122,6 +140,13 @@ internal sealed class Analysis
         return clusters.Copy();
     }
 
-    private Profiler Profile(FinishedFit fit, Uncertainty independent) =>
-        new(fit, Clusters is null ? independent : new ClusteredUncertainty(independent, fit, Clusters));
+    private Profiler Profile(FinishedFit fit, JointFit? joint, int player)
+    {
+        FinishedFit view = fit.AsSeenBy(player);
+        Uncertainty independent = joint is null ? Uncertainty.Of(view) : new JointUncertainty(joint, player);
+        return Profiler.Of(
+            view,
+            Clusters is null ? independent : new ClusteredUncertainty(independent, view, Clusters)
+        );
+    }
 }

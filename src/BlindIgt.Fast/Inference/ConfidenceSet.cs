@@ -40,12 +40,11 @@ public sealed class ConfidenceSet
     public static ConfidenceSet Calibrated(FitReport report)
     {
         RequireSampleSize(report);
-        FinishedFit best = report.Analysis.Best.Fit;
-        double threshold = report.Analysis.Best.Uncertainty.SetThreshold(
-            report.Level,
-            Math.Clamp(best.Sample.FreeFrequencies, 1, best.Beta.Length)
-        );
-        Terrain terrain = report.Analysis.Best.NewTerrain();
+        FinishedFit best = report.Analysis.Best().Fit;
+        double threshold = report
+            .Analysis.Best()
+            .Uncertainty.SetThreshold(report.Level, Math.Clamp(best.Sample.FreeFrequencies, 1, best.Beta.Length));
+        Terrain terrain = report.Analysis.Best().NewTerrain();
         double Statistic(double[] theta, double temperature)
         {
             double[] point = Short.Over(theta, best.Units);
@@ -59,7 +58,7 @@ public sealed class ConfidenceSet
             return Math.Max(0, 2 * terrain.Fall(point));
         }
 
-        return new(best, threshold, Statistic, () => report.Analysis.Best.Bounds(threshold));
+        return new(best, threshold, Statistic, () => report.Analysis.Best().Bounds(threshold));
     }
 
     /// <summary>
@@ -90,9 +89,12 @@ public sealed class ConfidenceSet
         );
         Scale scale = report.Analysis.Fit.Scale;
         Model model = report.Analysis.Fit.WholeModel;
-        if (!scale.Rule.FixesLength || model.LinksStates)
+        if (!scale.Rule.FixesLength || model.LinksStates || !model.IsPlain)
         {
-            throw new ArgumentException("The paper's set needs Scale.Norm and features of Q.", nameof(report));
+            throw new ArgumentException(
+                "The paper's set needs Scale.Norm, features of Q, a zero-sum game and one temperature.",
+                nameof(report)
+            );
         }
 
         ArgumentNullException.ThrowIfNull(counts);

@@ -5,6 +5,9 @@ internal static class Diagnosis
 {
     private const int EnoughClusters = 10;
 
+    // Another equilibrium must take more than half of G-squared away, and more than chance would once in a hundred times.
+    private const double LeastGain = 6.6;
+
     public static IEnumerable<Diagnostic> Of(Analysis analysis)
     {
         FinishedFit fit = analysis.Fit;
@@ -45,6 +48,20 @@ internal static class Diagnosis
         {
             yield return Diagnostic.MovesNotSeen;
         }
+
+        if (analysis.Given.Game.IsGeneralSum && IsOffBranch(analysis))
+        {
+            yield return Diagnostic.OtherEquilibrium;
+        }
+    }
+
+    private static bool IsOffBranch(Analysis analysis)
+    {
+        FinishedFit best = analysis.BestFit;
+        var nearest = new FinishedFit(new NlsEstimator(best.WholeModel), best.WholeCounts, best.Scale);
+        double onBranch = FitTest.Statistic(best.Sample, best.Equilibrium);
+        double off = FitTest.Statistic(best.Sample, nearest.Equilibrium);
+        return nearest.Summary.Status is Status.Ok or Status.Partial && onBranch - off > Math.Max(off, LeastGain);
     }
 
     private static Diagnostic? OfStatus(FitSummary summary) =>

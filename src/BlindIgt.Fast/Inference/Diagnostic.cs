@@ -50,4 +50,7 @@ public enum Diagnostic
 
     /// <summary>There are fewer than ten clusters, so their spread is poorly known. With one, the intervals are left unbounded.</summary>
     FewClusters,
+
+    /// <summary>The play is near an equilibrium of a general-sum game that is off the branch from uniform play. NLS fits it, and maximum likelihood cannot.</summary>
+    OtherEquilibrium,
 }

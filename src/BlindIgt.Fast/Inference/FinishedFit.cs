@@ -4,6 +4,7 @@ namespace BlindIgt.Fast;
 internal sealed class FinishedFit
 {
     private readonly Lazy<Prediction?> _prediction;
+    private readonly FinishedFit[] _players;
 
     /// <summary>Fits, and copies the result out.</summary>
     /// <param name="estimator">One whose model is frozen.</param>
@@ -38,6 +39,41 @@ internal sealed class FinishedFit
         NullSpace.CopyFrom(estimator.Estimate.NullSpace);
         IsClear = estimator.Estimate.IsClear;
         _prediction = new(Predict);
+        _players = [this, this];
+        if (estimator.Estimate.Players is PlayerEstimates players)
+        {
+            LogRatio = players.LogRatio;
+            HasFreeRatio = players.AreBothInside;
+            _players = [new(this, players, player: 0), new(this, players, player: 1)];
+        }
+    }
+
+    // The same fit in one player's beta, with that player's status.
+    private FinishedFit(FinishedFit both, PlayerEstimates players, int player)
+    {
+        Anchor anchor = player == 0 ? Anchor.Row : Anchor.Column;
+        Summary = both.Summary.Status == Status.NotConverged ? both.Summary : players.Summaries[player];
+        Theta = both.Theta;
+        Equilibrium = both.Equilibrium;
+        Method = both.Method;
+        Settings = both.Settings;
+        Scale = both.Scale;
+        WholeModel = both.WholeModel.Anchored(anchor);
+        Model = both.Model.Anchored(anchor);
+        WholeCounts = both.WholeCounts;
+        Counts = both.Counts;
+        Reduction = both.Reduction;
+        Sample = both.Sample;
+        LogRatio = both.LogRatio;
+        HasFreeRatio = both.HasFreeRatio;
+        IsClear = both.IsClear;
+        Units = both.Units;
+        Beta = [.. both.Beta.Select(entry => entry * Math.Exp(player * LogRatio))];
+        Point = Short.Over(Beta, Units);
+        NullSpace = new Subspace(Beta.Length);
+        NullSpace.CopyFrom(player == 0 ? both.NullSpace : players.ColumnNullSpace);
+        _prediction = new(Predict);
+        _players = [];
     }
 
     public Method Method { get; }
@@ -81,11 +117,29 @@ internal sealed class FinishedFit
     /// <summary>Scaled beta.</summary>
     public double[] Point { get; }
 
+    /// <summary>Of the column player's 1 / tau over the row player's.</summary>
+    public double LogRatio { get; }
+
+    /// <summary>Whether there are two temperatures and neither is at an end of its range. If one is, covariances hold the ratio as it is.</summary>
+    public bool HasFreeRatio { get; }
+
+    /// <summary>The model's point: <see cref="Point"/>, and then the log-ratio if each player has a temperature.</summary>
+    public double[] Parameters => Model.IsTilted ? [.. Point, LogRatio] : Point;
+
+    /// <summary>What turns <see cref="Parameters"/> into beta and the log-ratio.</summary>
+    public double[] ParameterUnits => Model.IsTilted ? [.. Units, 1] : Units;
+
+    /// <summary>The player in whose beta the weights are best seen: the row player, unless only the other's temperature is inside its range.</summary>
+    public int Lead => IsInside(_players[1]) && !IsInside(_players[0]) && !Scale.Rule.FixesTemperature ? 1 : 0;
+
     /// <summary>The equilibrium and its derivatives at <see cref="Point"/>, or null if it cannot be solved.</summary>
     public Prediction? Prediction => _prediction.Value;
 
-    /// <summary>Free frequencies less features.</summary>
-    public int Spare => Sample.FreeFrequencies - Point.Length;
+    /// <summary>Free frequencies less parameters.</summary>
+    public int Spare => Sample.FreeFrequencies - Model.Parameters;
+
+    /// <summary>This fit in one player's beta, with that player's status. With one temperature it is this fit itself.</summary>
+    public FinishedFit AsSeenBy(int player) => _players[player];
 
     /// <summary>Where an action of the whole model, which was played, lies in the model that was fitted.</summary>
     public int SlotOf(int state, int player, int action) =>
@@ -105,10 +159,34 @@ internal sealed class FinishedFit
         return Summary.Temperature == 0 ? new(Interval.Point(0), ranges.Weights) : ranges;
     }
 
+    /// <summary>What each state's branch passes on its way to the fit's equilibrium.</summary>
+    public Landmark[] FindLandmarks()
+    {
+        double temperature = 1 / Scale.Lambda(Beta);
+        if (!Model.Game.IsGeneralSum || !(temperature > 0 && double.IsFinite(temperature)))
+        {
+            return [];
+        }
+
+        double[] payoffs = new double[Model.Game.PayoffCount];
+        Model.Table.AllPayoffs(Short.Over(Theta, Units), payoffs);
+        var solver = new BranchSolver(new Arena(), Model.Shape);
+        solver.Retrace(payoffs, temperature, Equilibrium);
+        return [.. solver.Landmarks];
+    }
+
+    private static bool IsInside(FinishedFit fit) => fit.Summary.Status is Status.Ok or Status.Partial;
+
     private Prediction? Predict()
     {
         var arena = new Arena();
         var prediction = new Prediction(arena, Model);
-        return Model.CreateWorkspace(arena).Predict(Point, Sample, near: null, prediction) ? prediction : null;
+        bool solved = Model.CreateWorkspace(arena).Predict(Parameters, Sample, near: null, prediction);
+        for (int slot = 0; Model.IsTilted && !HasFreeRatio && slot < Model.Shape.SlotCount; slot++)
+        {
+            prediction.Derivatives[(slot * Model.Width) + Model.Count] = 0;
+        }
+
+        return solved ? prediction : null;
     }
 }

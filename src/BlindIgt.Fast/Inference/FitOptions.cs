@@ -20,6 +20,9 @@ public sealed record FitOptions
     /// </summary>
     public OutcomeCounts? Outcomes { get; init; }
 
+    /// <summary>The column player's own, which a general-sum game needs beside <see cref="Outcomes"/>. The two are taken to be independent within a play.</summary>
+    public OutcomeCounts? ColumnOutcomes { get; init; }
+
     /// <summary>
     /// The moves that the dynamics were estimated from. With features of the reward, the estimate and its uncertainty then come from the
     /// joint likelihood of choices and moves. With features of Q they change nothing.

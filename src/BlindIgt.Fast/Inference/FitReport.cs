@@ -38,6 +38,7 @@ public sealed class FitReport
         SampleSizeIsKnown = !options.CountsAreShares && !sample.LooksLikeShares();
         Unidentified = [.. fit.NullSpace.Basis.ToArray().Chunk(fit.Beta.Length)];
         IdentifiedRanges = fit.IdentifiedRanges();
+        Landmarks = fit.FindLandmarks();
 
         List<Diagnostic> found = [.. Diagnosis.Of(Analysis)];
         bool isTooPrecise =
@@ -55,15 +56,16 @@ public sealed class FitReport
             (StandardErrors, Intervals) = Quantify(found);
         }
 
-        Diagnostics = [.. found.Order()];
+        if (Analysis.Given.IsTilted)
+        {
+            Temperatures = new PlayerTemperatures(Analysis, Level, StandardErrors, Intervals, found);
+        }
+
+        Diagnostics = [.. found.Distinct().Order()];
         _covariance = new(() =>
             StandardErrors is null
                 ? null
-                : DeltaMethod.Covariance(
-                    Analysis.Reported.Fit,
-                    Analysis.Reported.Uncertainty.Dispersion,
-                    StandardErrors
-                )
+                : DeltaMethod.Covariance(Reported.Fit, Reported.Uncertainty.Dispersion, StandardErrors)
         );
     }
 
@@ -81,6 +83,9 @@ public sealed class FitReport
 
     /// <summary>The equilibrium at the fitted weights and temperature, to set beside the observed frequencies.</summary>
     public Policies Equilibrium => Analysis.Fit.Equilibrium;
+
+    /// <summary>In a general-sum game, the folds and bifurcations between uniform play and <see cref="Equilibrium"/>, state by state and in order.</summary>
+    public IReadOnlyList<Landmark> Landmarks { get; }
 
     /// <summary>False if there are no plays, or the counts are shares. There are then no standard errors, intervals or test.</summary>
     public bool SampleSizeIsKnown { get; }
@@ -103,6 +108,9 @@ public sealed class FitReport
     /// </summary>
     public IReadOnlyList<IReadOnlyList<double>>? Covariance => _covariance.Value;
 
+    /// <summary>Each player's temperature and their ratio, if the estimator has one for each. The members above are then about the row player's.</summary>
+    public PlayerTemperatures? Temperatures { get; }
+
     /// <summary>What to know before trusting this report, gravest first. It is empty if all is well.</summary>
     public IReadOnlyList<Diagnostic> Diagnostics { get; }
 
@@ -119,17 +127,21 @@ public sealed class FitReport
     public double UniformLogLikelihood { get; }
 
     /// <summary>Akaike's criterion, counting the identified parameters. Lower is better.</summary>
-    public double Aic => (2 * Summary.Rank) - (2 * LogLikelihood);
+    public double Aic => (2 * Fitted) - (2 * LogLikelihood);
 
     /// <summary>Schwarz's criterion, with <see cref="ChoiceCount"/> as the sample size. Lower is better.</summary>
-    public double Bic => (Summary.Rank * Math.Log(Math.Max(ChoiceCount, 1))) - (2 * LogLikelihood);
+    public double Bic => (Fitted * Math.Log(Math.Max(ChoiceCount, 1))) - (2 * LogLikelihood);
 
     /// <summary>The test of the model. It is the same under both methods, so that NLS's own error is not blamed on the model.</summary>
     public GoodnessOfFit GoodnessOfFit { get; }
 
     internal Analysis Analysis { get; }
 
-    private Profiler Best => Analysis.Best;
+    private Profiler Best => Analysis.Best(Analysis.BestFit.Lead);
+
+    private Profiler Reported => Analysis.Reported(Analysis.ReportedFit.Lead);
+
+    private int Fitted => Summary.Rank + (Analysis.Given.IsTilted ? 1 : 0);
 
     /// <summary>Fits the counts and works out the uncertainty, given more about the data than the constructor takes.</summary>
     /// <param name="estimator">Gives the method and the model. It is left as it was.</param>
@@ -158,7 +170,7 @@ public sealed class FitReport
         double top =
             Sample.Of(Best.Fit.WholeCounts).LogLikelihood(Best.Fit.Equilibrium.Logs)
             - (Best.Uncertainty.OtherDeviance / 2);
-        return [.. Best.Falls([.. temperatures]).Select(fall => top - fall)];
+        return [.. Analysis.Best().Falls([.. temperatures]).Select(fall => top - fall)];
     }
 
     private GoodnessOfFit TestFit(bool canInfer, List<Diagnostic> found)
@@ -171,7 +183,10 @@ public sealed class FitReport
             Statistic = statistic,
             DegreesOfFreedom = Math.Max(
                 0,
-                best.Sample.FreeFrequencies - best.Summary.Rank - Best.Uncertainty.OtherParameters
+                best.Sample.FreeFrequencies
+                    - best.Summary.Rank
+                    - Best.Uncertainty.OtherParameters
+                    - (best.HasFreeRatio ? 1 : 0)
             ),
         };
         if (
@@ -203,45 +218,12 @@ public sealed class FitReport
 
     private (PerParameter<double> Errors, PerParameter<Interval> Intervals) Quantify(List<Diagnostic> found)
     {
-        if (
-            Summary.SmoothedStates > 0
-            || Analysis.Clusters?.Count < 2
-            || Analysis.Reported.Fit.Summary.Status == Status.NotConverged
-        )
-        {
-            return Unbounded(Analysis.Fit.Scale, Theta.Count);
-        }
-
-        Ranges ranges = Analysis.Reported.Intervals(Level);
-        if (ranges.HasLostEnd)
-        {
-            found.Add(Diagnostic.IntervalEndNotFound);
-        }
-
-        PerParameter<double> errors = Analysis.Reported.StandardErrors();
-        if (Analysis.Reported.Fit == Analysis.Fit)
-        {
-            return (errors, ranges.Intervals);
-        }
-
-        // The intervals are about the joint peak, and must hold an estimate that is not quite there.
-        Interval Holding(Interval range, double estimate) => range.Hull(Interval.Point(estimate));
-        IEnumerable<Interval> weights =
-            Summary.Status == Status.NoSignal ? ranges.Intervals.Weights : ranges.Intervals.Weights.Zip(Theta, Holding);
-        bool hasTemperature = Summary.Temperature > 0 && double.IsFinite(Summary.Temperature);
+        int lead = Analysis.ReportedFit.Lead;
+        var ofLead = new PlayerPrecision(Analysis, lead, Level, withWeights: true, found);
+        PlayerPrecision ofRow = lead == 0 ? ofLead : new(Analysis, player: 0, Level, withWeights: false, found);
         return (
-            new(hasTemperature ? errors.Temperature : double.PositiveInfinity, errors.Weights),
-            new(Holding(ranges.Intervals.Temperature, Summary.Temperature), weights)
+            new(ofRow.Errors.Temperature, ofLead.Errors.Weights),
+            new(ofRow.Intervals.Temperature, ofLead.Intervals.Weights)
         );
-    }
-
-    private static (PerParameter<double> Errors, PerParameter<Interval> Intervals) Unbounded(Scale scale, int count)
-    {
-        Interval temperature = scale.Rule.FixesTemperature ? Interval.Point(scale.Value) : Interval.Positive;
-        var intervals = new PerParameter<Interval>(
-            temperature,
-            Enumerable.Range(0, count).Select(k => scale.Rule.Possible(scale, k))
-        );
-        return (intervals.Select(range => range.Lower == range.Upper ? 0 : double.PositiveInfinity), intervals);
     }
 }

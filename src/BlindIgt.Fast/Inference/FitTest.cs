@@ -50,7 +50,7 @@ internal static class FitTest
     {
         // At either end of tau's range, the length of beta was not free to fit.
         bool isAtEnd = fit.Summary.Status is Status.NashLimit or Status.NoSignal;
-        int fitted = Math.Max(0, fit.Summary.Rank - (isAtEnd ? 1 : 0)) + others;
+        int fitted = Math.Max(0, fit.Summary.Rank - (isAtEnd ? 1 : 0)) + others + (fit.HasFreeRatio ? 1 : 0);
         int freedom = fit.Sample.FreeFrequencies - fitted;
         (double mean, double variance, double leastExpected) = Moments(
             fit,
@@ -83,7 +83,7 @@ internal static class FitTest
         double mean = 0;
         double variance = 0;
         double leastExpected = double.PositiveInfinity;
-        double[] withScore = new double[fit.Point.Length];
+        double[] withScore = new double[fit.Model.Parameters];
         double[] slopes = new double[fit.Model.Shape.MostSlots];
         foreach ((int s, int player) in fit.Sample.Seen)
         {

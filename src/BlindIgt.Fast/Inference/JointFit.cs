@@ -30,7 +30,8 @@ internal sealed class JointFit
             Fit = new FinishedFit(Estimator.Create(Method.Mle, fitted, first.Settings), first.WholeCounts, first.Scale);
             if (
                 Fit.Summary.Status != Status.Ok
-                || TensorPrimitives.Distance<double>(beta, Fit.Beta) <= SamePoint * VecMath.Norm(beta)
+                || TensorPrimitives.Distance<double>(beta, Fit.AsSeenBy(Fit.Lead).Beta)
+                    <= SamePoint * VecMath.Norm(beta)
             )
             {
                 break;
@@ -49,26 +50,32 @@ internal sealed class JointFit
     /// <summary>Whether the joint climb got to its end.</summary>
     public bool IsConverged { get; private set; }
 
-    /// <summary>The profile likelihood, in the fit's scaled beta, with scratch of its own.</summary>
-    public ProfileLikelihood NewLikelihood(SymmetricMatrix curvature)
+    /// <summary>The profile likelihood, in the point of <see cref="Fit"/> as one player sees it, with scratch of its own.</summary>
+    public ProfileLikelihood NewLikelihood(FinishedFit view, SymmetricMatrix curvature)
     {
-        var joint = new JointLikelihood(_model, _sample, Evidence);
-        return new(joint, Fit.Units, curvature, _unknowns ?? joint.Start);
+        var joint = new JointLikelihood(_model.Anchored(view.Model.Anchor), _sample, Evidence);
+        return new(joint, view.ParameterUnits, curvature, _unknowns ?? joint.Start);
     }
 
     private double[] Climb(bool scans, out Model fitted)
     {
-        double[] start = [.. Fit.Point];
-        SymmetricMatrix curvature = new FisherUncertainty(Fit).Information;
+        FinishedFit from = Fit.AsSeenBy(Fit.Lead);
+        double[] start = [.. from.Point];
+        SymmetricMatrix curvature = new FisherUncertainty(from).Information;
         if (Fit.Summary.Status != Status.Ok)
         {
             // At a limit there is no information to go by, and one play's worth is enough for the climb to learn from.
             Short.Scale(Math.Min(1, LongestStart / (VecMath.Norm(start) + VecMath.Tiny)), start, start);
-            curvature = new(start.Length, (i, j) => curvature[i, j] + (i == j ? 1 : 0));
+            curvature = new(curvature.Size, (i, j) => curvature[i, j] + (i == j ? 1 : 0));
         }
 
-        ProfileLikelihood likelihood = NewLikelihood(curvature);
-        var summit = new Summit(new Arena(), likelihood);
+        var arena = new Arena();
+        ProfileLikelihood likelihood = NewLikelihood(from, curvature);
+        double[] usual = [.. start, Math.Clamp(from.LogRatio, -Math.Log(LongestStart), Math.Log(LongestStart))];
+        var summit = new Summit(
+            arena,
+            _model.IsTilted ? new BestRatio(arena, likelihood, _sample, from.Model, usual) : likelihood
+        );
         summit.Begin(Fit.Scale.Region(Math.Max(Radius, 4 * VecMath.Norm(start))));
         summit.ClimbFrom(start);
         if (scans && start.Length == 1 && !_model.LinksStates && _model.Shape.States.Length <= PeakSearch.FewStates)
@@ -77,9 +84,16 @@ internal sealed class JointFit
         }
 
         IsConverged = double.IsFinite(summit.Visit(summit.Best, nearLatest: _model.LinksStates)) && summit.IsConverged;
-        _unknowns = [.. ProfileLikelihood.UnknownsOf(summit.Latest)];
+        Evaluation peak = _model.IsTilted ? BestRatio.WholeOf(summit.Latest) : summit.Latest;
+        if (_model.IsTilted)
+        {
+            // The last evaluation may have been of a ratio that was turned down.
+            likelihood.Evaluate(peak, near: peak);
+        }
+
+        _unknowns = [.. ProfileLikelihood.UnknownsOf(peak)];
         Deviance = likelihood.Joint.Deviance;
-        fitted = likelihood.Joint.FittedModel();
+        fitted = likelihood.Joint.FittedModel().Anchored(_model.Anchor);
         return Short.Times(summit.Best, Fit.Units);
     }
 }

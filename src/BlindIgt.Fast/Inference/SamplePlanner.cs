@@ -9,6 +9,9 @@ public sealed class SamplePlanner
     private readonly PerParameter<double> _errorsOfOnePlay;
     private readonly double _temperature;
 
+    // The relative error of the column player's own tau after one play, or 0 if there is none.
+    private readonly double _columnShare;
+
     /// <summary>Works out the covariance of one play.</summary>
     /// <param name="estimator">Gives the method and the model. It is left as it was.</param>
     /// <param name="theta">The weights that you expect. They should satisfy the scale.</param>
@@ -16,10 +19,33 @@ public sealed class SamplePlanner
     /// <param name="scale">The scale that the study will use.</param>
     /// <exception cref="InvalidOperationException">The temperature is too low for the equilibrium to be solved.</exception>
     public SamplePlanner(Estimator estimator, ReadOnlySpan<double> theta, double temperature, Scale scale)
+        : this(estimator, theta, temperature, temperature, scale) { }
+
+    /// <summary>The same for an estimator with a temperature for each player.</summary>
+    /// <param name="estimator">From <see cref="Estimator.WithSeparateTemperatures"/>, unless the two temperatures are equal.</param>
+    /// <param name="theta">The weights that you expect.</param>
+    /// <param name="temperature">The row player's tau.</param>
+    /// <param name="columnTemperature">The column player's.</param>
+    /// <param name="scale">The scale that the study will use.</param>
+    public SamplePlanner(
+        Estimator estimator,
+        ReadOnlySpan<double> theta,
+        double temperature,
+        double columnTemperature,
+        Scale scale
+    )
     {
         ArgumentNullException.ThrowIfNull(estimator);
+        Guard.Positive(temperature);
+        Guard.Positive(columnTemperature);
+        Guard.That(
+            estimator.Model.IsTilted || temperature == columnTemperature,
+            columnTemperature,
+            "the same as temperature for this estimator",
+            nameof(columnTemperature)
+        );
         Estimator own = Estimator.Create(estimator.Method, estimator.Model, estimator.Settings);
-        Policies equilibrium = Equilibrium(own.Model, theta, temperature);
+        Policies equilibrium = Equilibrium(own.Model, theta, temperature, Math.Log(temperature / columnTemperature));
         var counts = new PlayCounts(own.Game);
         for (int s = 0; s < own.Game.StateCount; s++)
         {
@@ -28,8 +54,9 @@ public sealed class SamplePlanner
 
         // Fitting the equilibrium itself returns the assumed parameters, with the covariance of a single play.
         var fit = new FinishedFit(own, counts, scale);
-        _errorsOfOnePlay = DeltaMethod.StandardErrors(fit, Uncertainty.Of(fit).Dispersion);
+        _errorsOfOnePlay = Plain(fit.AsSeenBy(0)).StandardErrors();
         _temperature = temperature;
+        _columnShare = own.Model.IsTilted ? RelativeError(Plain(fit.AsSeenBy(1))) : 0;
     }
 
     /// <summary>
@@ -38,14 +65,25 @@ public sealed class SamplePlanner
     /// </summary>
     /// <param name="report">A report with a finite temperature above 0.</param>
     public SamplePlanner(FitReport report)
-        : this(Refitter(report), [.. report.Theta], report.Summary.Temperature, report.Analysis.Fit.Scale)
+        : this(
+            Refitter(report),
+            [.. report.Theta],
+            report.Summary.Temperature,
+            report.Temperatures?.Column.Value ?? report.Summary.Temperature,
+            report.Analysis.Fit.Scale
+        )
     {
-        Profiler reported = report.Analysis.Reported;
-        PerParameter<double> plain = DeltaMethod.StandardErrors(reported.Fit, Uncertainty.Of(reported.Fit).Dispersion);
+        Profiler reported = report.Analysis.Reported();
+        PerParameter<double> plain = Plain(reported.Fit).StandardErrors();
         PerParameter<double> ratios = reported
             .StandardErrors()
             .Zip(plain, (error, least) => least > 0 && double.IsFinite(least) ? error / least : 1);
         _errorsOfOnePlay = _errorsOfOnePlay.Zip(ratios, (error, ratio) => error * ratio);
+        if (_columnShare > 0 && double.IsFinite(_columnShare))
+        {
+            Profiler column = report.Analysis.Reported(player: 1);
+            _columnShare *= RelativeError(column) / RelativeError(Plain(column.Fit));
+        }
     }
 
     /// <summary>The standard errors to expect. That of a parameter which the game does not identify is infinite.</summary>
@@ -68,7 +106,7 @@ public sealed class SamplePlanner
         return Math.Ceiling(Math.Pow(ThetaError(1) / error, 2));
     }
 
-    /// <summary>The plays that make tau's interval reach this share of tau to each side; infinite if none can.</summary>
+    /// <summary>The plays that make tau's interval reach this share of tau to each side, for both players; infinite if none can.</summary>
     /// <param name="relativeError">0.1 for plus or minus 10%.</param>
     /// <param name="level">The interval's coverage.</param>
     public double PlaysForTemperature(double relativeError, double level = 0.95)
@@ -78,14 +116,19 @@ public sealed class SamplePlanner
         return Math.Ceiling(
             Math.Pow(
                 SpecialFunctions.TwoSidedNormalQuantile(level)
-                    * _errorsOfOnePlay.Temperature
-                    / (_temperature * relativeError),
+                    * Math.Max(_errorsOfOnePlay.Temperature / _temperature, _columnShare)
+                    / relativeError,
                 2
             )
         );
     }
 
-    internal static Policies Equilibrium(Model model, ReadOnlySpan<double> theta, double temperature)
+    internal static Policies Equilibrium(
+        Model model,
+        ReadOnlySpan<double> theta,
+        double temperature,
+        double logRatio = 0
+    )
     {
         Guard.Length(theta.Length, model.Count, nameof(theta));
         Guard.Numbers(theta);
@@ -93,8 +136,8 @@ public sealed class SamplePlanner
         double[] point = Short.Over(theta, model.Table.ScaleSpan);
         Short.Scale(1 / temperature, point, point);
         var arena = new Arena();
-        var equilibrium = new Policies(arena, model.Shape);
-        if (!model.CreateWorkspace(arena).Solve(point, equilibrium))
+        Policies equilibrium = model.CreatePolicies(arena);
+        if (!model.CreateWorkspace(arena).Solve([.. point, logRatio], equilibrium))
         {
             throw new InvalidOperationException(
                 FormattableString.Invariant($"The equilibrium at temperature {temperature} did not converge.")
@@ -102,6 +145,21 @@ public sealed class SamplePlanner
         }
 
         return equilibrium;
+    }
+
+    private static Profiler Plain(FinishedFit view) => Profiler.Of(view, Uncertainty.Of(view));
+
+    // Of the column player's tau. If the row player's is given, it is the ratio's.
+    private static double RelativeError(Profiler column)
+    {
+        if (column.Fit.Summary.Status is not (Status.Ok or Status.Partial))
+        {
+            return double.PositiveInfinity;
+        }
+
+        return column.Fit.Scale.Rule.FixesTemperature
+            ? new RatioProfile(column).Error
+            : column.StandardErrors().Temperature / column.Fit.Summary.Temperature;
     }
 
     private static Estimator Refitter(FitReport report)

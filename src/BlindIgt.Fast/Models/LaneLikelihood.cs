@@ -6,7 +6,7 @@ internal sealed unsafe class LaneLikelihood(Arena arena, PayoffWorkspace workspa
 {
     private readonly LaneFeatures _features = new(arena, groups, workspace.Model.Count);
     private readonly LaneScores _scores = new(arena, groups.MostRows, groups.MostColumns, workspace.Model.Count);
-    private readonly ScoreSums _sumsAlone = new(arena, workspace.Model);
+    private readonly ScoreSums _sumsAlone = new(arena, workspace.Model, workspace.Model.Count);
     private readonly Block _plays = arena.TakeVectors(LaneScores.PlaysLength(groups.ActionCount));
     private readonly Block _beta = arena.TakeVectors(workspace.Model.Count);
     private readonly Block _move = arena.TakeVectors(workspace.Model.Count);

@@ -19,6 +19,9 @@ internal abstract class Likelihood(Sample sample, int count) : Objective(count)
     /// <summary>Writes the normal equations of a regression that gives a start, if this likelihood has a quick one of its own.</summary>
     public virtual bool TryRegress(Span<double> gradient, Span<double> curvature) => false;
 
+    /// <summary>The model's point at an evaluation.</summary>
+    public virtual ReadOnlySpan<double> PointOf(Evaluation at) => at.Point.Span;
+
     /// <summary>One state's part of Pearson's statistic.</summary>
     protected double Pearson(Policies policies, int s)
     {
@@ -39,7 +42,7 @@ internal abstract class Likelihood(Sample sample, int count) : Objective(count)
     }
 
     /// <summary>An evaluation that keeps its equilibrium, for the next to start from.</summary>
-    protected class Predicted(Arena arena, Model model) : Evaluation(arena, model.Count)
+    protected class Predicted(Arena arena, Model model) : Evaluation(arena, model.Parameters)
     {
         public Prediction Prediction { get; } = new(arena, model);
     }
@@ -47,9 +50,11 @@ internal abstract class Likelihood(Sample sample, int count) : Objective(count)
 
 /// <summary>The likelihood of any model, summed a state at a time.</summary>
 internal sealed class PaddedLikelihood(Arena arena, ModelWorkspace workspace, Sample sample)
-    : Likelihood(sample, workspace.Model.Count)
+    : Likelihood(sample, workspace.Model.Parameters)
 {
-    private readonly ScoreSums _sums = new(arena, workspace.Model);
+    private readonly ScoreSums _sums = new(arena, workspace.Model, workspace.Model.Parameters);
+
+    public override bool HasJumps => workspace.Model.HasJumps;
 
     public override Evaluation NewEvaluation(Arena arena) => new Predicted(arena, workspace.Model);
 

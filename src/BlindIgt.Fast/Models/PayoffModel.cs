@@ -1,8 +1,8 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Features of Q: each state's game is features . beta, whatever happens in the others. Transitions serve only to recover rewards.</summary>
-internal sealed class PayoffModel(FeatureGame game, Transitions? transitions, double discount)
-    : Model(game, transitions, discount)
+internal class PayoffModel(FeatureGame game, Transitions? transitions, double discount, Anchor anchor)
+    : Model(game, transitions, discount, anchor)
 {
     public override FeatureKind Kind => FeatureKind.Q;
 
@@ -11,14 +11,11 @@ internal sealed class PayoffModel(FeatureGame game, Transitions? transitions, do
 
     public override bool LinksStates => false;
 
-    public override int Width => Table.Width;
-
-    public override Model With(FeatureGame otherGame, Transitions? otherTransitions) =>
-        new PayoffModel(otherGame, otherTransitions, Discount);
+    public override int Width => Simd.Pad(Parameters);
 
     public override ModelWorkspace CreateWorkspace(Arena arena) => new PayoffWorkspace(arena, this);
 
-    public override LinearGame CreateLinearGame(Arena arena) => new(Table);
+    public override LinearGame CreateLinearGame(Arena arena) => new(this);
 
     public override void ToQ(ReadOnlySpan<double> values, Span<double> pairs)
     {
@@ -38,10 +35,13 @@ internal sealed class PayoffModel(FeatureGame game, Transitions? transitions, do
             pairs[pair] = Transitions.Table.IsKnown(pair) ? pairs[pair] : double.NaN;
         }
     }
+
+    protected override Model Create(FeatureGame otherGame, Transitions? otherTransitions, Anchor otherAnchor) =>
+        new PayoffModel(otherGame, otherTransitions, Discount, otherAnchor);
 }
 
 /// <summary>Solves and differentiates a <see cref="PayoffModel"/>, a state at a time.</summary>
-internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWorkspace(arena, model)
+internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ZeroSumWorkspace(arena, model)
 {
     // Added to each count for a start only, where a zero count must have a logarithm.
     private const double StartPseudoCount = 0.5;
@@ -76,6 +76,8 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWo
     public bool PredictState(int s, ReadOnlySpan<double> beta, Sample sample, Prediction? near, Prediction result)
     {
         Short.Copy(beta, result.Beta);
+        Short.Copy(beta[..Model.Count], _beta);
+        result.Policies.Tilt = Model.TiltAt(beta);
         return Simd.Lanes switch
         {
             8 => PredictState<Vec512>(s, sample, near, result),
@@ -101,8 +103,8 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWo
         }
 
         // The level is left out, since a large one would cost digits and changes no strategy.
-        Contraction.Weigh<V>(_features.Of(state), result.Beta, _beta.Length, 0, Stage);
-        Engine.Game.Load<V>(Stage, state.Rows, state.Columns, 1);
+        Contraction.Weigh<V>(_features.Of(state), _beta, _beta.Length, 0, Stage);
+        Engine.Game.Load<V>(Stage, state, 1, result.Policies.Tilt);
         bool isNear = near is not null || Engine.Game.Range <= LogitIteration.MostRange;
         if (!Engine.SolveAndFactor<V>(logs, result.Policies.Probabilities + state.Slot, isNear))
         {
@@ -133,7 +135,8 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWo
 
     private bool Value(ReadOnlySpan<double> beta, Policies policies, in Block values, bool solve)
     {
-        Short.Copy(beta, _beta);
+        Short.Copy(beta[..Model.Count], _beta);
+        policies.Tilt = Model.TiltAt(beta);
         return Simd.Lanes switch
         {
             8 => Value<Vec512>(policies, values, solve),
@@ -160,7 +163,7 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ModelWo
             }
             else
             {
-                Engine.Game.Load<V>(Stage, state.Rows, state.Columns, 1);
+                Engine.Game.Load<V>(Stage, state, 1, policies.Tilt);
                 Engine.Game.Respond<V>(probabilities, 1);
             }
 

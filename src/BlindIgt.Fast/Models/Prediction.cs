@@ -5,13 +5,13 @@ internal sealed class Prediction(Arena arena, Model model)
 {
     private readonly int _width = model.Width;
 
-    /// <summary>Padded with zeros.</summary>
+    /// <summary>The point, padded with zeros.</summary>
     public Block Beta { get; } = arena.Take(model.Width);
 
-    public Policies Policies { get; } = new(arena, model.Shape);
+    public Policies Policies { get; } = model.CreatePolicies(arena);
 
-    /// <summary>A row of the model's width for each slot. What follows the features in a row is finite junk.</summary>
+    /// <summary>A row of the model's width for each slot. What follows the parameters in a row is finite junk.</summary>
     public Block Derivatives { get; } = arena.Take((long)model.Shape.SlotCount * model.Width);
 
-    public ReadOnlySpan<double> DerivativeOf(int slot) => Derivatives.Slice(slot * _width, model.Count);
+    public ReadOnlySpan<double> DerivativeOf(int slot) => Derivatives.Slice(slot * _width, model.Parameters);
 }

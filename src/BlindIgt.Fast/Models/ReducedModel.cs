@@ -83,6 +83,7 @@ internal sealed class ReducedModel
         _outliers.Payoffs(beta, _payoffs);
         _whole.ToQ(reduced.Values, _payoffs);
         reduced.Values.Span.CopyTo(whole.Values);
+        whole.Tilt = reduced.Tilt;
         bool negligible = true;
         for (int s = 0; s < _rows.Length; s++)
         {
@@ -203,6 +204,6 @@ internal sealed class ReducedModel
             largest = Math.Max(largest, Math.Abs(payoff));
         }
 
-        return player == 0 ? gain : -gain;
+        return whole.Tilt.Of(player) * (player == 0 ? gain : -gain);
     }
 }

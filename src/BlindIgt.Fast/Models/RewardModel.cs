@@ -1,8 +1,8 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Features of the one-step reward: each state's game goes through the Markov equilibrium of them all.</summary>
-internal sealed class RewardModel(FeatureGame game, Transitions transitions, double discount)
-    : Model(game, transitions, discount)
+internal sealed class RewardModel(FeatureGame game, Transitions transitions, double discount, Anchor anchor)
+    : Model(game, transitions, discount, anchor)
 {
     public override FeatureKind Kind => FeatureKind.Reward;
 
@@ -11,14 +11,11 @@ internal sealed class RewardModel(FeatureGame game, Transitions transitions, dou
 
     public override bool LinksStates => true;
 
-    public override int Width => Simd.Pad(Count + 1);
-
-    public override Model With(FeatureGame otherGame, Transitions? otherTransitions) =>
-        new RewardModel(otherGame, otherTransitions!, Discount);
+    public override int Width => Simd.Pad(Parameters + 1);
 
     public override ModelWorkspace CreateWorkspace(Arena arena) => new RewardWorkspace(arena, this);
 
-    public override LinearGame CreateLinearGame(Arena arena) => new(Table, arena.Take((long)Shape.PairCount * Width));
+    public override LinearGame CreateLinearGame(Arena arena) => new(this, arena.Take((long)Shape.PairCount * Width));
 
     public override void ToQ(ReadOnlySpan<double> values, Span<double> pairs) =>
         Bellman.AddFuture(Transitions!.Table, Discount, values, pairs);
@@ -27,4 +24,7 @@ internal sealed class RewardModel(FeatureGame game, Transitions transitions, dou
     {
         // The features describe the rewards already.
     }
+
+    protected override Model Create(FeatureGame otherGame, Transitions? otherTransitions, Anchor otherAnchor) =>
+        new RewardModel(otherGame, otherTransitions!, Discount, otherAnchor);
 }

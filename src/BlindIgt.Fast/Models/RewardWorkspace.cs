@@ -5,7 +5,7 @@ namespace BlindIgt.Fast;
 /// entropy lead), so Q / tau is affine in beta. At an equilibrium those coefficients are also its derivative, because neither
 /// player gains from a small change of policy.
 /// </summary>
-internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWorkspace(arena, model)
+internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ZeroSumWorkspace(arena, model)
 {
     // The sparse solve leaves errors of about this share of a feature's discounted sum.
     private const double SolveNoise = 1e-12;
@@ -21,12 +21,14 @@ internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWo
     public override bool Solve(ReadOnlySpan<double> beta, Policies equilibrium)
     {
         Model.Table.AllPayoffs(beta, _rewards);
+        equilibrium.Tilt = Model.TiltAt(beta);
         return _forward.Solve(_rewards, 1, warm: false, equilibrium).Solved;
     }
 
     public override bool Predict(ReadOnlySpan<double> beta, Sample sample, Prediction? near, Prediction result)
     {
         Short.Copy(beta, result.Beta);
+        result.Policies.Tilt = Model.TiltAt(beta);
         Model.Table.AllPayoffs(beta, _rewards);
         return Simd.Lanes switch
         {
@@ -49,6 +51,7 @@ internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWo
     public override bool Evaluate(ReadOnlySpan<double> beta, Policies policies, in Block values)
     {
         Model.Table.AllPayoffs(beta, _rewards);
+        policies.Tilt = Model.TiltAt(beta);
         for (int s = 0; s < values.Length; s++)
         {
             StateLayout state = Model.Shape.States[s];
@@ -101,7 +104,7 @@ internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWo
                 continue;
             }
 
-            Engine.Game.Load<V>(_forward.Payoffs + state.FirstPair, state.Rows, state.Columns, 1);
+            Engine.Game.Load<V>(_forward.Payoffs + state.FirstPair, state, 1, policies.Tilt);
             Engine.Game.Respond<V>(policies.Probabilities + state.Slot, 1);
             Engine.Jacobian.Factor<V>(Engine.Game, policies.Probabilities + state.Slot, 1);
             Differentiate<V>(_linear, state, result);
@@ -148,6 +151,7 @@ internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWo
         nint stride = game.CellStride;
         V isFeature = VecMath.FirstLanes<V>(table.Count - k);
         V isConstant = V.Equal(V.Indices, (double)(table.Count - k));
+        V isRatioSlope = V.Equal(V.Indices, table.Count + 1.0 - k);
         for (int s = 0; s < Model.Shape.States.Length; s++)
         {
             StateLayout state = Model.Shape.States[s];
@@ -172,6 +176,7 @@ internal sealed unsafe class RewardWorkspace(Arena arena, Model model) : ModelWo
             }
 
             V mean = Rows.Mix<V>(policies.Probabilities + state.Slot, state.Rows, _rowMeans, V.Count);
+            mean = Model.IsTilted ? V.Select(isRatioSlope, policies.EntropyLeadSlope(state), mean) : mean;
             _flows.As<V>()[s] = V.Select(isConstant, policies.EntropyLead(state), mean);
         }
     }

@@ -1,12 +1,12 @@
 namespace BlindIgt.Fast;
 
-/// <summary>Sums a score and an information matrix over states that are taken one at a time.</summary>
-internal sealed unsafe class ScoreSums(Arena arena, Model model)
+/// <summary>Sums a score and an information matrix over states that are taken one at a time, for the first <paramref name="count"/> parameters.</summary>
+internal sealed unsafe class ScoreSums(Arena arena, Model model, int count)
 {
-    private readonly int _count = model.Count;
+    private readonly int _count = count;
     private readonly int _width = model.Width;
     private readonly Block _score = arena.Take(model.Width);
-    private readonly Block _information = arena.Take((long)model.Count * model.Width);
+    private readonly Block _information = arena.Take((long)count * model.Width);
     private readonly Block _residuals = arena.Take(model.Shape.MostSlots);
     private readonly Block _weighted = arena.Take((long)model.Shape.MostSlots * model.Width);
     private readonly Block _pushes = arena.Take((long)model.Shape.MostSlots * model.Width);
@@ -60,6 +60,21 @@ internal sealed unsafe class ScoreSums(Arena arena, Model model)
             default:
                 AddRegression<Vec64>(game, observed, sample, s);
                 break;
+        }
+    }
+
+    /// <summary>Adds the information of the same regression, with a column for each of the model's parameters at scaled beta.</summary>
+    public void AddDesign(LinearGame game, Policies observed, ReadOnlySpan<double> beta, Sample sample, int s)
+    {
+        StateLayout state = model.Shape.States[s];
+        game.Slopes(state, observed, beta, _pushes, _width);
+        _residuals.Span.Clear();
+        for (int player = 0; player < 2; player++)
+        {
+            double* rows = _pushes + ((long)(state.SlotOf(player) - state.Slot) * _width);
+            double* frequencies = observed.Probabilities + state.SlotOf(player);
+            Rows.Centre<Vec64>(frequencies, state.ActionsOf(player), rows, _width);
+            Add<Vec64>(rows, state.ActionsOf(player), frequencies, sample.Total(s, player));
         }
     }
 

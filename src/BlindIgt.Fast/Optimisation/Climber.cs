@@ -237,7 +237,8 @@ internal sealed class Climber(Arena arena, Objective objective)
 
         if (_steps.Damping > 0)
         {
-            return Region.IsAtEdge(at.Point) ? Climb.Edge : Climb.Failed;
+            Climb stuck = objective.HasJumps ? Climb.Peak : Climb.Failed;
+            return Region.IsAtEdge(at.Point) ? Climb.Edge : stuck;
         }
 
         // Where the function stops responding its curvature vanishes, and promises a rise that is not there.

@@ -9,6 +9,9 @@ internal abstract class Objective(int count)
     /// <summary>The size of the function's values, such as the number of plays. Tolerances are shares of it.</summary>
     public abstract double Weight { get; }
 
+    /// <summary>Whether it is smooth only in pieces, so that a peak may lie at the edge of a cliff.</summary>
+    public virtual bool HasJumps => false;
+
     /// <summary>Sets aside room for one evaluation, and for whatever this objective keeps with it.</summary>
     public virtual Evaluation NewEvaluation(Arena arena) => new(arena, Count);
 

@@ -3,8 +3,8 @@ namespace BlindIgt.Fast;
 /// <summary>Climbs an objective from one start after another, and keeps the highest point.</summary>
 internal sealed class Summit(Arena arena, Objective objective)
 {
-    // As a share of the objective's weight: two values closer than this are equal, for all that the solvers can tell.
-    private const double TieShare = 1e-11;
+    /// <summary>As a share of the objective's weight: two values closer than this are equal, for all that the solvers can tell.</summary>
+    public const double TieShare = 1e-11;
 
     private readonly KnownPeaks _known = new(arena, objective.Count);
     private Evaluation _latest = objective.NewEvaluation(arena);

@@ -50,7 +50,7 @@ internal sealed class RecoveryTrial : Trial
             _fixedTheta = [.. setting.Theta!];
             _scale = Scale.Norm(VecMath.Norm(_fixedTheta));
             var solver = new GameSolver(setting.Game);
-            double[] payoffs = new double[shape.PairCount];
+            double[] payoffs = new double[setting.Game.PayoffCount];
             setting.Game.Payoffs(_fixedTheta, payoffs);
             Array.Fill(_solved, solver.Solve(payoffs, setting.Temperature).Status == Status.Ok);
             _fixedEquilibrium = solver.Policies;

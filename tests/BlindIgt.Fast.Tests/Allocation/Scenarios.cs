@@ -17,6 +17,8 @@ internal static class Scenarios
             yield return ($"{method} balanced", Status.NoSignal, () => Fit(method, Published.Matrix(Published.RockPaperScissors, [9, 0, 12], [10, 7, 4]), Unit));
             yield return ($"{method} Markov Q", Status.Ok, () => FitMarkov(method, FeatureKind.Q));
             yield return ($"{method} Markov reward", Status.Ok, () => FitMarkov(method, FeatureKind.Reward));
+            yield return ($"{method} general-sum", Status.Ok, () => Fit(method, Bimatrices.Loopback.WithPlay([500, 500], [800, 200]), FirstWeightOne));
+            yield return ($"{method} two temperatures", Status.Ok, () => Fit(method, Published.SeltenChmura(withWin: true), Unit, isSeparate: true));
         }
 
         yield return ("Mle at the limit", Status.NashLimit, () => Fit(Method.Mle, Published.PalaciosHuerta(), FirstWeightOne));
@@ -27,6 +29,7 @@ internal static class Scenarios
         yield return ("solve mild", Status.Ok, () => Solve(2, 2000));
         yield return ("solve sharp", Status.Ok, () => Solve(1e-4, 2000));
         yield return ("solve capped", Status.NotConverged, () => Solve(1e-4, 2));
+        yield return ("solve general-sum", Status.Ok, SolveGeneralSum);
         yield return ("solve Markov", Status.Ok, SolveMarkov);
         yield return ("batches", Status.NoSignal, Batches);
         yield return ("kernels", Status.Partial, Kernels);
@@ -59,10 +62,17 @@ internal static class Scenarios
         Array.ForEach(types, from => Array.ForEach(types, to => from.IsAssignableTo(to)));
     }
 
-    private static Func<Status> Fit(Method method, (FeatureGame Game, PlayCounts Counts) data, Scale scale)
+    private static Func<Status> Fit(Method method, (FeatureGame Game, PlayCounts Counts) data, Scale scale, bool isSeparate = false)
     {
-        (Estimator estimator, double[] theta) = (method.For(data.Game), new double[data.Game.FeatureCount]);
+        (Estimator estimator, double[] theta) = (isSeparate ? method.For(data.Game).WithSeparateTemperatures() : method.For(data.Game), new double[data.Game.FeatureCount]);
         return () => estimator.Fit(data.Counts, scale, theta).Status is var status && estimator.TryPredict(out _) ? status : default;
+    }
+
+    private static Func<Status> SolveGeneralSum()
+    {
+        GameSolver solver = GameSolver.GeneralSum([2], [2]);
+        (double[] folding, double[] symmetric) = (Bimatrices.Loopback.Payoffs, Bimatrices.StagHunt.Payoffs);
+        return () => solver.Solve(folding, 0.01).Status == Status.Ok && solver.Landmarks.Length == 2 ? solver.Solve(symmetric, 0.01).Status : default;
     }
 
     private static Func<Status> RefitCapped()

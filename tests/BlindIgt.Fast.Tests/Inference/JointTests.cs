@@ -19,7 +19,7 @@ public class JointTests
             [report.Intervals.Temperature.Reciprocal().Lower, report.Intervals.Temperature.Reciprocal().Upper],
             1e-5
         );
-        Near.Equal(6.563963, report.Analysis.Best.Fit.Summary.Lambda, 1e-5);
+        Near.Equal(6.563963, report.Analysis.Best().Fit.Summary.Lambda, 1e-5);
         double ofOutcomes = _plays
             .Zip(_successes, (n, k) => (k * Math.Log(k / n)) + ((n - k) * Math.Log(1 - (k / n))))
             .Sum();
@@ -113,20 +113,41 @@ public class JointTests
             outcomes[s, a, b].Add(isBinary ? dice.Pick(0, 1) : dice.Normal());
         }
 
-        var joint = new JointLikelihood(
-            Model.Of(game, markov.Build(game), markov.Discount, FeatureKind.Reward),
-            Fast.Sample.Of(counts),
-            new(hasOutcomes ? outcomes : null, moves)
-        );
+        Model model = Model
+            .Of(game, markov.Build(game), markov.Discount, FeatureKind.Reward)
+            .Anchored(dice.Pick(Anchor.Shared, Anchor.Row, Anchor.Column));
+        var joint = new JointLikelihood(model, Fast.Sample.Of(counts), new(hasOutcomes ? [outcomes] : [], moves));
+        AssertSlopes(dice, joint, model.Parameters);
+    }
+
+    [Seeded(20)]
+    public void TheSlopesOfAGeneralSumLogMatchFiniteDifferences(Dice dice)
+    {
+        Bimatrices plain = Bimatrices.Random(dice, 3, isSymmetric: false, isInteger: false);
+        OutcomeCounts[] tables = [new([plain.M], [plain.N]), new([plain.M], [plain.N])];
+        var counts = new PlayCounts(plain.Game);
+        for (int i = 0; i < 5 * plain.M * plain.N; i++)
+        {
+            counts.Observe(0, i % plain.M, i / plain.M % plain.N, dice.Between(1, 5));
+            tables[0][0, i % plain.M, i / plain.M % plain.N].Add(dice.Pick(0, 1));
+            tables[1][0, i % plain.M, i / plain.M % plain.N].Add(dice.Normal());
+        }
+
+        Model model = Model.Of(plain.Game).Anchored(dice.Pick(Anchor.Shared, Anchor.Row, Anchor.Column));
+        AssertSlopes(dice, new(model, Fast.Sample.Of(counts), new(tables, null)), model.Parameters);
+    }
+
+    private static void AssertSlopes(Dice dice, JointLikelihood joint, int parameters)
+    {
         Vec point = Vec.Build.Dense([
-            .. dice.Normals(game.FeatureCount),
+            .. dice.Normals(parameters),
             .. joint.Start.Select(x => Math.Max(x, -3) + (0.3 * dice.Normal())),
         ]);
         double[] gradient = new double[joint.Start.Length];
         double Value(Vec at)
         {
-            joint.MoveTo([.. at.Take(game.FeatureCount)], isNear: false);
-            return joint.Evaluate([.. at.Skip(game.FeatureCount)], gradient);
+            joint.MoveTo([.. at.Take(parameters)], isNear: false);
+            return joint.Evaluate([.. at.Skip(parameters)], gradient);
         }
 
         Vec expected = NaiveEstimates.Derivative(at => [Value(at)], point).Row(0);

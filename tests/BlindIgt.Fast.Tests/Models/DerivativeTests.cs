@@ -11,10 +11,25 @@ public class DerivativeTests
             dice.Pick(0.5, 0.95, 1)
         );
         FeatureGame game = markov.Game.Build();
-        AssertDerivatives(
-            Model.Of(game, markov.Build(game), markov.Discount, kind),
-            Vec.Build.Dense(dice.Normals(game.FeatureCount))
+        Model model = Model
+            .Of(game, markov.Build(game), markov.Discount, kind)
+            .Anchored(dice.Pick(Enum.GetValues<Anchor>()));
+        AssertDerivatives(model, Vec.Build.Dense(dice.Normals(model.Parameters)));
+    }
+
+    [Seeded(60)]
+    public void SoDoThoseOfAGeneralSumGame(Dice dice)
+    {
+        PlainGame plain = PlainGame.Random(dice, dice.Between(1, 3), 2, dice.Pick(3, 9), dice.Between(1, 9));
+        FeatureGame game = FeatureGame.GeneralSum(
+            plain.Rows,
+            plain.Columns,
+            plain.D,
+            plain.Features,
+            dice.Normals(plain.Features.Length)
         );
+        Model model = Model.Of(game).Anchored(dice.Pick(Enum.GetValues<Anchor>()));
+        AssertDerivatives(model, Vec.Build.Dense(dice.Normals(model.Parameters)));
     }
 
     // Many small states take the lanes, sharp ones leave them, and a large one never enters them.

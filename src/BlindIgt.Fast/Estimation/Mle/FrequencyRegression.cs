@@ -11,7 +11,7 @@ internal sealed class FrequencyRegression(Arena arena, ModelWorkspace workspace,
 
     private readonly Sample _sample = likelihood.Sample;
     private readonly ObservedPlay _observed = new(arena, workspace.Model.Shape);
-    private readonly ScoreSums _sums = new(arena, workspace.Model);
+    private readonly ScoreSums _sums = new(arena, workspace.Model, likelihood.Count);
     private readonly DenseSolver _solver = new(arena, likelihood.Count);
     private readonly Evaluation _signal = new(arena, likelihood.Count);
     private readonly Evaluation _noise = new(arena, likelihood.Count);
@@ -37,6 +37,11 @@ internal sealed class FrequencyRegression(Arena arena, ModelWorkspace workspace,
     [MethodImpl(AggressiveOptimization)]
     public bool RisesAboveNoise(PlayCounts counts, double multiple)
     {
+        if (!workspace.Model.IsPlain)
+        {
+            return false;
+        }
+
         Regress(counts);
         _observed.Read(counts, NoisePseudoCount * _sample.Unit);
         _sums.Clear();

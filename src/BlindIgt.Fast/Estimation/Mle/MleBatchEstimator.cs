@@ -20,7 +20,8 @@ public sealed unsafe class MleBatchEstimator
         _alone = new LoneFits(Method.Mle, game);
         _game = game;
         _estimates = new LaneEstimates(_arena, game.FeatureCount);
-        _climb = LaneClimb.Suits(game) ? new LaneClimb(_arena, game.Shape, game.FeatureCount) : null;
+        _climb =
+            LaneClimb.Suits(game) && !game.IsGeneralSum ? new LaneClimb(_arena, game.Shape, game.FeatureCount) : null;
     }
 
     /// <inheritdoc cref="NlsBatchEstimator.Fit(ReadOnlySpan{PlayCounts}, Scale, Span{double}, Span{FitSummary})"/>
@@ -69,7 +70,7 @@ public sealed unsafe class MleBatchEstimator
             {
                 Span<double> theta = thetas.Slice((first + lane) * d, d);
                 FeatureGame game = ownGames[shared ? 0 : lane];
-                bool isSolved = (solved & (1 << lane)) != 0 && game.Outliers is null;
+                bool isSolved = (solved & (1 << lane)) != 0 && game.SuitsLanes;
                 results[first + lane] = isSolved
                     ? _estimates.Extract(lane, theta)
                     : _alone.Fit(game, ownCounts[lane], scale, theta);

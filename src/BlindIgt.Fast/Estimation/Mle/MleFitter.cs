@@ -18,8 +18,13 @@ internal sealed class MleFitter : Fitter
         : base(arena, model)
     {
         _sample = new Sample(arena, model.Shape);
-        _search = new PeakSearch(arena, Workspace, Likelihood.Create(arena, Workspace, _sample));
-        _equilibrium = new Policies(arena, model.Shape);
+        Likelihood likelihood = Likelihood.Create(arena, Workspace, _sample);
+        _search = new PeakSearch(
+            arena,
+            Workspace,
+            model.IsTilted ? new BestRatio(arena, likelihood, _sample, model) : likelihood
+        );
+        _equilibrium = model.CreatePolicies(arena);
         _start = arena.Take(model.Count);
     }
 
@@ -37,6 +42,13 @@ internal sealed class MleFitter : Fitter
         estimate.IsClear = peak.IsClear;
         estimate.LogLikelihood = peak.Value * _sample.Unit;
         estimate.SkippedStates = _sample.SkippedStates;
+        if (Model.IsTilted)
+        {
+            Evaluation whole = BestRatio.WholeOf(_search.RevisitBest());
+            estimate.Players!.LogRatio = whole.Point[Model.Count];
+            estimate.LogLikelihood = whole.Value * _sample.Unit;
+        }
+
         if (
             peak.Status == Status.NashLimit
             && scale.Rule.FixesWeight
@@ -49,9 +61,12 @@ internal sealed class MleFitter : Fitter
         }
     }
 
+    public override bool Solve(ReadOnlySpan<double> point, Policies equilibrium) =>
+        Workspace.SolveFor(point, _sample, equilibrium);
+
     public override bool FindValues(ReadOnlySpan<double> beta, in Block values)
     {
-        bool solved = Workspace.Solve(beta, _equilibrium);
+        bool solved = Solve(beta, _equilibrium);
         _equilibrium.Values.Span.CopyTo(values);
         return solved;
     }

@@ -34,6 +34,7 @@ internal sealed class PeakSearch
     private readonly FrequencyRegression _regression;
     private readonly PeakTest _test;
     private readonly LineScan _line;
+    private readonly BendScan? _bends;
     private readonly Ridge _ridge;
     private readonly RankCheck _rankCheck;
     private readonly Prediction _prediction;
@@ -49,6 +50,9 @@ internal sealed class PeakSearch
         _regression = new FrequencyRegression(arena, workspace, likelihood, game);
         _test = new PeakTest(arena, likelihood, _regression);
         _line = new LineScan(_summit);
+        _bends = workspace.Model is { HasJumps: true, Parameters: 1 }
+            ? new BendScan(_summit, workspace, likelihood.Sample)
+            : null;
         _ridge = new Ridge(arena, _summit, likelihood);
         _rankCheck = new RankCheck(workspace, game, new LogRatioSystem(arena, workspace.Model, game));
         _prediction = new Prediction(arena, workspace.Model);
@@ -91,6 +95,13 @@ internal sealed class PeakSearch
         return new(status, _summit.Best, _summit.BestValue, isClear);
     }
 
+    /// <summary>Evaluates the last run's best point afresh.</summary>
+    public Evaluation RevisitBest()
+    {
+        _summit.Visit(_summit.Best);
+        return _summit.Latest;
+    }
+
     // Far out, the likelihood is too flat to lead back within a few steps, so such a point is dropped for a fresh start.
     private Peak Follow(PlayCounts counts, in Region region, bool isWarm, ReadOnlySpan<double> last)
     {
@@ -115,6 +126,7 @@ internal sealed class PeakSearch
         _point.Span.Clear();
         double atZero = _summit.Visit(_point);
         _summit.ClimbFrom(_point, nearLatest: true);
+        _bends?.Run();
         bool atEdge = _likelihood.Count == 1 ? _line.Run() : ClimbFromScatter(atZero, nullSpace);
         if (IsSilent(atZero))
         {
@@ -210,7 +222,8 @@ internal sealed class PeakSearch
         nullSpace.Clear();
         double value = _summit.Visit(_summit.Best);
         bool solved =
-            double.IsFinite(value) && _workspace.Predict(_summit.Best, _likelihood.Sample, near: null, _prediction);
+            double.IsFinite(value)
+            && _workspace.Predict(_likelihood.PointOf(_summit.Latest), _likelihood.Sample, near: null, _prediction);
         if (!solved || !_rankCheck.TryAddNullSpace(_likelihood.Sample, _prediction.Policies, _prediction, nullSpace))
         {
             return false;

@@ -26,7 +26,7 @@ public sealed unsafe class NlsBatchEstimator
         _game = game;
         _estimates = new LaneEstimates(_arena, game.FeatureCount);
         int rows = game.Shape.LogRatioCount;
-        if (rows >= game.FeatureCount && (long)rows * (game.FeatureCount + 1) <= MostEntries)
+        if (!game.IsGeneralSum && rows >= game.FeatureCount && (long)rows * (game.FeatureCount + 1) <= MostEntries)
         {
             _qr = new LaneQr(_arena, rows, game.FeatureCount);
             _system = new LaneSystem(_arena, game.Shape, game.FeatureCount, game.Table, _qr);
@@ -100,7 +100,7 @@ public sealed unsafe class NlsBatchEstimator
             {
                 Span<double> theta = thetas.Slice((first + lane) * d, d);
                 FeatureGame game = ownGames[shared ? 0 : lane];
-                bool isSolved = (solved & (1 << lane)) != 0 && game.Outliers is null;
+                bool isSolved = (solved & (1 << lane)) != 0 && game.SuitsLanes;
                 if (!isSolved || !game.Table.IsUnbalanced)
                 {
                     results[first + lane] = _alone.Fit(game, ownCounts[lane], scale, theta);

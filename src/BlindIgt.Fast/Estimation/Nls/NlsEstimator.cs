@@ -26,7 +26,7 @@ public sealed class NlsEstimator : Estimator
         : this(Model.Of(game, transitions, discount, features)) { }
 
     internal NlsEstimator(Model model)
-        : base(model, (arena, own) => new NlsFitter(arena, own)) { }
+        : base(model, (arena, own) => own.IsTilted ? new SeparateNlsFitter(arena, own) : new NlsFitter(arena, own)) { }
 
     /// <summary>
     /// Added to each of a player's counts in a state where one of them is zero, since zero has no logarithm: 0.5 unless set.

@@ -1,7 +1,7 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Regresses the observed log-ratios on the expected features.</summary>
-internal sealed class NlsFitter : Fitter
+internal class NlsFitter : Fitter
 {
     /// <summary>A fitted log-ratio below this is rounding: play is uniform, or lies wholly outside what the features explain.</summary>
     public const double LeastSignal = 1e-13;
@@ -30,10 +30,16 @@ internal sealed class NlsFitter : Fitter
         _lanes = LaneRegression.For(arena, model);
         _observed = new ObservedPlay(arena, model.Shape);
         _sample = new Sample(arena, model.Shape);
-        _equilibrium = new Policies(arena, model.Shape);
-        _point = arena.Take(model.Count);
+        _equilibrium = model.CreatePolicies(arena);
+        _point = arena.Take(model.Parameters);
         _change = arena.Take(model.Count);
     }
+
+    protected LinearGame Game => _game;
+
+    protected LogRatioSystem System => _system;
+
+    protected ObservedPlay Observed => _observed;
 
     public override Fitter For(Arena otherArena, Model other) => new NlsFitter(otherArena, other);
 
@@ -50,12 +56,12 @@ internal sealed class NlsFitter : Fitter
         else
         {
             (estimate.SmoothedStates, estimate.SkippedStates) = _observed.Read(counts, settings.PseudoCount);
-            solved = _game.HasConstant ? RegressThroughValues(estimate) : Regress(estimate.Beta);
+            solved = Regress(scale, estimate);
         }
 
         estimate.NullSpace.CopyFrom(_system.NullSpace);
         bool hasSignal = _system.SquaredSignal > LeastSignal * LeastSignal * _system.Triangle.RowCount;
-        if (estimate.SkippedStates > 0 || !Model.Table.IsUnbalanced || _game.HasConstant)
+        if (estimate.SkippedStates > 0 || !Model.Table.IsUnbalanced || _game.HasConstant || Model.Game.IsGeneralSum)
         {
             solved &= JudgeRankAtEquilibrium(counts, estimate);
         }
@@ -67,11 +73,18 @@ internal sealed class NlsFitter : Fitter
         }
     }
 
+    public override bool Solve(ReadOnlySpan<double> point, Policies equilibrium) =>
+        Workspace.SolveNear(point, _sample, equilibrium);
+
     public override bool FindValues(ReadOnlySpan<double> beta, in Block values)
     {
         _lanes?.Unpack(_observed);
         return FillInPolicies(beta) & Workspace.Evaluate(beta, _observed.Policies, values);
     }
+
+    /// <summary>Writes beta for the observed play. Returns whether it could.</summary>
+    protected virtual bool Regress(in Scale scale, Estimate estimate) =>
+        _game.HasConstant ? RegressThroughValues(estimate) : Regress(estimate.Beta);
 
     [MethodImpl(AggressiveInlining)]
     private bool Regress(Span<double> beta)
@@ -141,7 +154,8 @@ internal sealed class NlsFitter : Fitter
         }
 
         Model.Table.ToScaled(estimate.Beta, _point);
-        return Workspace.Solve(_point, _equilibrium)
+        estimate.Players?.WriteTo(_point);
+        return Solve(_point, _equilibrium)
             && _rankCheck.TryAddNullSpace(_sample, _equilibrium, prediction: null, estimate.NullSpace);
     }
 }

@@ -19,7 +19,7 @@ internal sealed class ClusteredUncertainty : Uncertainty
         _design = DesignEffect.Of(clusters);
         _isPeak = fit.Summary.Status is Status.Ok or Status.Partial;
         _freedom = Math.Max(1, clusters.Count - 1);
-        var meat = new SymmetricMatrix(fit.Point.Length);
+        var meat = new SymmetricMatrix(fit.Model.Parameters);
         foreach (double[] score in Scores(fit, clusters))
         {
             meat.AddOuter((double)clusters.Count / _freedom, score);
@@ -41,6 +41,8 @@ internal sealed class ClusteredUncertainty : Uncertainty
     public override Landscape NewLandscape() => _independent.NewLandscape();
 
     public override double Quantile(double level) => Math.Sqrt(FDistribution.Quantile(level, 1, _freedom));
+
+    public override double Tail(double squaredScore) => FDistribution.Tail(squaredScore, 1, _freedom);
 
     // At either end of tau's range the scores say nothing, and the frequencies' own design effect stands in.
     public override double Inflation(double[] gradient)
@@ -81,7 +83,7 @@ internal sealed class ClusteredUncertainty : Uncertainty
 
     private double[][] Scores(FinishedFit fit, ClusterCounts clusters)
     {
-        double[][] scores = [.. Enumerable.Range(0, clusters.Count).Select(_ => new double[fit.Point.Length])];
+        double[][] scores = [.. Enumerable.Range(0, clusters.Count).Select(_ => new double[fit.Model.Parameters])];
         foreach (((int cluster, int s, int player, int action), double count) in clusters.Choices)
         {
             Short.AddScaled(count, _influence.OfChoice(s, player, action), scores[cluster]);

@@ -21,7 +21,7 @@ internal sealed class FisherUncertainty : Uncertainty
     {
         _fit = fit;
         var arena = new Arena();
-        var sums = new ScoreSums(arena, fit.Model);
+        var sums = new ScoreSums(arena, fit.Model, fit.Model.Parameters);
         for (int s = 0; fit.Prediction is not null && s < fit.Model.Shape.States.Length; s++)
         {
             if (fit.Sample.IsSeen(s))
@@ -30,9 +30,11 @@ internal sealed class FisherUncertainty : Uncertainty
             }
         }
 
-        var total = new Evaluation(arena, fit.Point.Length);
+        var total = new Evaluation(arena, fit.Model.Parameters);
         sums.AddTo(total.Gradient, total.Curvature);
-        Information = new(fit.Point.Length, (i, j) => total.Curvature[(i * fit.Point.Length) + j] * fit.Sample.Unit);
+        Information = new(fit.Model.Parameters, (i, j) =>
+            total.Curvature[(i * fit.Model.Parameters) + j] * fit.Sample.Unit
+        );
         Dispersion = Dispersion.FromPrecision(Information);
     }
 
@@ -59,10 +61,10 @@ internal sealed class FisherUncertainty : Uncertainty
     {
         if (IsQuadratic(_fit, Dispersion))
         {
-            return new(new QuadraticObjective(_fit.Point, Information), _fit.Point, IsRugged: false);
+            return new(new QuadraticObjective(_fit.Parameters, Information), _fit.Parameters, IsRugged: false);
         }
 
-        return new(_fit.NewLikelihood(), _fit.Point, IsRugged(_fit, Dispersion), _fit.Sample.Unit);
+        return new(_fit.NewLikelihood(), _fit.Parameters, IsRugged(_fit, Dispersion), _fit.Sample.Unit);
     }
 
     // Where play is not independent the model is not quite right, so the bread is the observed Hessian.
@@ -70,11 +72,13 @@ internal sealed class FisherUncertainty : Uncertainty
     {
         bool isPeak = _fit.Summary.Status is Status.Ok or Status.Partial;
         Dispersion bread = (
-            isPeak ? new Stencil(_fit.NewLikelihood(), _fit.Point, Dispersion, HessianStep, () => []).Covariance : null
+            isPeak
+                ? new Stencil(_fit.NewLikelihood(), _fit.Parameters, Dispersion, HessianStep, () => []).Covariance
+                : null
         ) ?? Dispersion;
         double[] OfChoice(int s, int player, int action) =>
             _fit.Prediction is null
-                ? new double[_fit.Point.Length]
+                ? new double[_fit.Model.Parameters]
                 : [.. _fit.Prediction.DerivativeOf(_fit.SlotOf(s, player, action))];
         return new(bread, OfChoice) { OfLandscape = IsQuadratic(_fit, Dispersion) ? Dispersion : null };
     }

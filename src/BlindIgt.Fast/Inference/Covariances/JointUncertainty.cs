@@ -14,16 +14,19 @@ internal sealed class JointUncertainty : Uncertainty
     private const double RadiusOverPeak = 20;
 
     private readonly JointFit _joint;
+    private readonly FinishedFit _fit;
     private readonly SymmetricMatrix _curvature;
     private readonly Influence _influence;
 
-    public JointUncertainty(JointFit joint)
+    /// <summary>Works in one player's beta.</summary>
+    public JointUncertainty(JointFit joint, int player)
     {
         _joint = joint;
-        var asKnown = new FisherUncertainty(joint.Fit);
-        ProfileLikelihood profile = joint.NewLikelihood(asKnown.Information);
+        FinishedFit fit = _fit = joint.Fit.AsSeenBy(player);
+        var asKnown = new FisherUncertainty(fit);
+        ProfileLikelihood profile = joint.NewLikelihood(fit, asKnown.Information);
         JointLikelihood at = profile.Joint;
-        int count = joint.Fit.Point.Length;
+        int count = fit.Model.Parameters;
 
         // A datum's score is the slope of its log-likelihood as beta moves and the unknowns follow.
         double[] Read() =>
@@ -32,11 +35,11 @@ internal sealed class JointUncertainty : Uncertainty
                 .. at.Payoffs is null ? [] : at.Features,
                 .. at.Moves?.Chances.ToArray().Select(chance => Math.Log(chance)) ?? [],
             ];
-        bool isPeak = joint.Fit.Summary.Status is Status.Ok or Status.Partial;
+        bool isPeak = fit.Summary.Status is Status.Ok or Status.Partial;
         Dispersion nothingKnown = Dispersion.FromPrecision(new(count));
         var stencil = new Stencil(
             profile,
-            joint.Fit.Point,
+            fit.Parameters,
             isPeak ? asKnown.Dispersion : nothingKnown,
             HessianStep,
             Read
@@ -46,10 +49,15 @@ internal sealed class JointUncertainty : Uncertainty
             ? stencil.Curvature ?? asKnown.Information
             : new(count, (i, j) => asKnown.Information[i, j] + (i == j ? 1 : 0));
 
-        GameShape shape = joint.Fit.WholeModel.Shape;
-        int firstMove = shape.SlotCount + (at.Payoffs is null ? 0 : shape.PairCount);
+        GameShape shape = fit.WholeModel.Shape;
+        int firstMove = shape.SlotCount + (at.Payoffs is null ? 0 : at.Features.Length);
         double[] OfOutcomes(int pair, OutcomeTally tally)
         {
+            if (pair >= at.Features.Length)
+            {
+                return new double[count];
+            }
+
             double[] score = stencil.GradientOf(shape.SlotCount + pair, count);
             Short.Scale(tally.Count * (tally.Mean - at.Features[pair]) * at.Payoffs!.Precision(pair), score, score);
             return score;
@@ -78,19 +86,19 @@ internal sealed class JointUncertainty : Uncertainty
 
     public override Landscape NewLandscape()
     {
-        FinishedFit fit = _joint.Fit;
+        FinishedFit fit = _fit;
         bool isVast =
             fit.Model.Shape.States.Length > FisherUncertainty.ManyStates
             && Math.Pow(Dispersion.RelativeError(fit.Point), 2) <= NearlyQuadratic;
         if (FisherUncertainty.IsQuadratic(fit, Dispersion) || (isVast && fit.Summary.Status == Status.Ok))
         {
-            return new(new QuadraticObjective(fit.Point, _curvature), fit.Point, IsRugged: false);
+            return new(new QuadraticObjective(fit.Parameters, _curvature), fit.Parameters, IsRugged: false);
         }
 
         // Each evaluation is a climb, so only a single feature's line in a small game is surveyed.
         bool isSurveyed =
             fit.Point.Length == 1 && !fit.Model.LinksStates && fit.Model.Shape.States.Length <= PeakSearch.FewStates;
-        return new(_joint.NewLikelihood(_curvature), fit.Point, isSurveyed)
+        return new(_joint.NewLikelihood(fit, _curvature), fit.Parameters, isSurveyed)
         {
             Radius = Math.Max(LeastRadius, RadiusOverPeak * VecMath.Norm(fit.Point)),
         };

@@ -19,7 +19,7 @@ internal sealed class NlsUncertainty : Uncertainty
     public NlsUncertainty(FinishedFit fit, bool allowsMisfit = false)
     {
         _fit = fit;
-        _count = fit.Point.Length;
+        _count = fit.Model.Parameters;
         _scores = new double[(long)fit.Model.Shape.SlotCount * _count];
         Gram = new SymmetricMatrix(_count);
         var meat = new SymmetricMatrix(_count);
@@ -27,14 +27,20 @@ internal sealed class NlsUncertainty : Uncertainty
         LinearGame game = fit.Model.CreateLinearGame(arena);
         Policies observed = Observe(arena, game);
         Block loads = arena.Take((long)fit.Model.Shape.MostSlots * fit.Model.Width);
-        double[] payoffs = new double[fit.Model.Shape.MostPairs];
+
+        // What each pair of actions adds to each player's logit.
+        double[][] payoffs = [new double[fit.Model.Shape.MostPairs], new double[fit.Model.Shape.MostPairs]];
         foreach (int s in Enumerable.Range(0, fit.Model.Shape.States.Length).Where(fit.Sample.BothSeen))
         {
             StateLayout state = fit.Model.Shape.States[s];
-            game.Push(state, observed, loads, fit.Model.Width);
-            game.Payoffs(state, fit.Point, payoffs);
-            TurnIntoLoads(state, player: 0, loads);
-            TurnIntoLoads(state, player: 1, loads);
+            game.Slopes(state, observed, fit.Point, loads, fit.Model.Width);
+            for (int player = 0; player < 2; player++)
+            {
+                game.Payoffs(state, fit.Point, payoffs[player], player);
+                Short.Scale(observed.Tilt.Of(player), payoffs[player], payoffs[player]);
+                TurnIntoLoads(state, player, loads);
+            }
+
             if (allowsMisfit)
             {
                 StartScoresWithMisfit(state, game, observed, payoffs);
@@ -69,7 +75,7 @@ internal sealed class NlsUncertainty : Uncertainty
 
     public override Landscape NewLandscape()
     {
-        double[] centre = [.. _fit.Point];
+        double[] centre = [.. _fit.Parameters];
         int bounded = _fit.Scale.Feature;
         SymmetricMatrix covariance = Dispersion.Matrix;
         if (_fit.Scale.Lambda(_fit.Beta) < 0)
@@ -81,7 +87,7 @@ internal sealed class NlsUncertainty : Uncertainty
         }
 
         bool isSharp = Math.Pow(Dispersion.RelativeError(centre), 2) <= PeakTest.SharpVariance;
-        return new(new QuadraticObjective(_fit.Point, _precision), centre, IsRugged: !isSharp);
+        return new(new QuadraticObjective(_fit.Parameters, _precision), centre, IsRugged: !isSharp);
     }
 
     // The frequencies that the fit used, with the game as it is under them.
@@ -97,6 +103,8 @@ internal sealed class NlsUncertainty : Uncertainty
             }
         }
 
+        Tilt tilt = _fit.Model.TiltAt(_fit.Parameters);
+        observed.Policies.Tilt = _fit.HasFreeRatio ? tilt : new(tilt.Row, tilt.Column);
         _fit.Model.CreateWorkspace(arena).Linearise(observed.Policies, game);
         return observed.Policies;
     }
@@ -122,15 +130,29 @@ internal sealed class NlsUncertainty : Uncertainty
     }
 
     // A frequency also moves the other player's rows of X, which multiply that player's residuals.
-    private void StartScoresWithMisfit(in StateLayout state, LinearGame game, Policies observed, double[] payoffs)
+    private void StartScoresWithMisfit(in StateLayout state, LinearGame game, Policies observed, double[][] payoffs)
     {
+        int firstPair = state.FirstPair;
+        void AddSlopes(int player, int pair, double miss, Span<double> score)
+        {
+            Short.AddScaled(
+                miss * game.SignOf(player) * observed.Tilt.Of(player),
+                game.FeaturesOf(firstPair + pair, player),
+                score
+            );
+            if (_fit.HasFreeRatio)
+            {
+                score[^1] += miss * observed.Tilt.SlopeOf(player) * payoffs[player][pair];
+            }
+        }
+
         double[] rowMisses = [.. state.Of(observed.Logs, 0)];
         double[] columnMisses = [.. state.Of(observed.Logs, 1)];
         for (int pair = 0; pair < state.Pairs; pair++)
         {
             (int a, int b) = Math.DivRem(pair, state.Columns);
-            rowMisses[a] -= payoffs[pair] * observed.Probabilities[state.ColumnSlot + b];
-            columnMisses[b] += payoffs[pair] * observed.Probabilities[state.Slot + a];
+            rowMisses[a] -= payoffs[0][pair] * observed.Probabilities[state.ColumnSlot + b];
+            columnMisses[b] -= payoffs[1][pair] * observed.Probabilities[state.Slot + a];
         }
 
         // Each row is a difference from the first action, which so takes minus the sum of the others' residuals.
@@ -143,13 +165,20 @@ internal sealed class NlsUncertainty : Uncertainty
         for (int pair = 0; pair < state.Pairs; pair++)
         {
             (int a, int b) = Math.DivRem(pair, state.Columns);
-            Short.AddScaled(-columnMisses[b], game.FeaturesOf(state.FirstPair + pair), ScoreOf(state.Slot + a));
-            Short.AddScaled(rowMisses[a], game.FeaturesOf(state.FirstPair + pair), ScoreOf(state.ColumnSlot + b));
+            AddSlopes(player: 1, pair, columnMisses[b], ScoreOf(state.Slot + a));
+            AddSlopes(player: 0, pair, rowMisses[a], ScoreOf(state.ColumnSlot + b));
         }
     }
 
     // An action's frequency moves its own log-ratio by 1 / p, and the other player's gains by its payoffs.
-    private void AddScores(int s, int player, Policies observed, in Block loads, double[] payoffs, SymmetricMatrix meat)
+    private void AddScores(
+        int s,
+        int player,
+        Policies observed,
+        in Block loads,
+        double[][] payoffs,
+        SymmetricMatrix meat
+    )
     {
         StateLayout state = _fit.Model.Shape.States[s];
         ReadOnlySpan<double> frequencies = observed.Of(s, player);
@@ -161,7 +190,9 @@ internal sealed class NlsUncertainty : Uncertainty
             Short.AddScaled(1 / frequencies[a], Load(loads, state, player, a), score);
             for (int b = 0; b < state.ActionsOf(1 - player); b++)
             {
-                double othersLoss = player == 0 ? payoffs[(a * state.Columns) + b] : -payoffs[(b * state.Columns) + a];
+                double othersLoss = -payoffs[1 - player][
+                    player == 0 ? (a * state.Columns) + b : (b * state.Columns) + a
+                ];
                 Short.AddScaled(othersLoss, Load(loads, state, 1 - player, b), score);
             }
 

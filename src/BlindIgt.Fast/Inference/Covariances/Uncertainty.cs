@@ -34,6 +34,9 @@ internal abstract class Uncertainty
     /// <summary>The standard errors that an interval reaches to each side.</summary>
     public virtual double Quantile(double level) => SpecialFunctions.TwoSidedNormalQuantile(level);
 
+    /// <summary>The chance that an estimate lies so far from the truth, given the square of that distance in standard errors.</summary>
+    public virtual double Tail(double squaredScore) => SpecialFunctions.ChiSquareTail(squaredScore, 1);
+
     /// <summary>A quantity's standard error over what the landscape's curvature would make it.</summary>
     /// <param name="gradient">The quantity's, in scaled beta.</param>
     public virtual double Inflation(double[] gradient) => 1;

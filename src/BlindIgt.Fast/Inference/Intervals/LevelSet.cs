@@ -16,11 +16,13 @@ internal static class LevelSet
     /// <param name="scale">What makes tau and the weights of beta.</param>
     /// <param name="depths">How deep each parameter's range goes.</param>
     /// <param name="temperatureDepth">Replaces tau's, given 1 / tau and the side of its range that is being sought.</param>
+    /// <param name="withWeights">If false, the weights are not profiled.</param>
     public static Ranges Find(
         Terrain terrain,
         Scale scale,
         PerParameter<double> depths,
-        Func<double, int, double>? temperatureDepth = null
+        Func<double, int, double>? temperatureDepth = null,
+        bool withWeights = true
     )
     {
         Frame frame = terrain.Frame;
@@ -29,7 +31,7 @@ internal static class LevelSet
         List<Spot> ridges = terrain.IsRugged ? Survey.Run(terrain, depths.InOrder.Max()) : [];
 
         // At beta = 0 every direction fits alike, so a weight that depends on the direction alone can be anything.
-        bool IsAnything(int k) => atZero < depths.Weights[k] && !scale.Rule.FixesTemperature;
+        bool IsAnything(int k) => !withWeights || (atZero < depths.Weights[k] && !scale.Rule.FixesTemperature);
         temperatureDepth ??= (_, _) => depths.Temperature;
         Profile? temperature = Profile.Of(terrain, scale.Rule.Temperature(scale, frame), (t, side) =>
             temperatureDepth(Math.Exp(t), side)

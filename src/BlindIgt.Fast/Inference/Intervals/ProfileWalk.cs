@@ -209,6 +209,7 @@ internal sealed class ProfileWalk(Terrain terrain, Quantity quantity, int side, 
             last = Math.Sign(excess);
         }
 
-        return _excess > -RoughTolerance ? _at : null;
+        bool isAtCliff = terrain.HasJumps && Math.Abs(outside - _at) <= LeastStep;
+        return _excess > -RoughTolerance || isAtCliff ? _at : null;
     }
 }

@@ -17,12 +17,16 @@ internal sealed class Profiler(FinishedFit fit, Uncertainty uncertainty)
         fit.Point.Length <= MostProfiledFeatures
         && !(fit.Summary.Status == Status.Ok && uncertainty.Dispersion.RelativeError(fit.Point) < LeastProfiledError);
 
+    /// <summary>Takes a fit as one player sees it, and an uncertainty about all of its model's parameters.</summary>
+    public static Profiler Of(FinishedFit fit, Uncertainty uncertainty) =>
+        new(fit, fit.Model.IsTilted ? new PlayerUncertainty(uncertainty, fit) : uncertainty);
+
     public PerParameter<double> StandardErrors() => DeltaMethod.StandardErrors(fit, uncertainty.Dispersion);
 
     public Terrain NewTerrain() => new(uncertainty.NewLandscape(), fit.Scale, fit.Units, fit.Model.Radius);
 
-    /// <summary>An interval for each parameter on its own.</summary>
-    public Ranges Intervals(double level)
+    /// <summary>An interval for each parameter on its own. Without <paramref name="withWeights"/>, only tau's means anything.</summary>
+    public Ranges Intervals(double level, bool withWeights = true)
     {
         double quantile = uncertainty.Quantile(level);
         double joint = Math.Sqrt(SpecialFunctions.ChiSquareQuantile(level, fit.Point.Length));
@@ -43,7 +47,13 @@ internal sealed class Profiler(FinishedFit fit, Uncertainty uncertainty)
         double TemperatureDepth(double lambda, int side) =>
             inflation.Temperature * (bias?.Reach(lambda, side, quantile, joint) ?? quantile);
         return Widened(
-            LevelSet.Find(NewTerrain(), fit.Scale, inflation.Select(factor => factor * quantile), TemperatureDepth)
+            LevelSet.Find(
+                NewTerrain(),
+                fit.Scale,
+                inflation.Select(factor => factor * quantile),
+                TemperatureDepth,
+                withWeights
+            )
         );
     }
 

@@ -41,6 +41,8 @@ internal sealed class Terrain
 
     public bool IsRugged => _landscape.IsRugged;
 
+    public bool HasJumps => _landscape.Objective.HasJumps;
+
     /// <summary>The centre, and then where each visit and climb ended.</summary>
     public List<Spot> Spots { get; }
 

@@ -25,6 +25,11 @@ public sealed class FiniteSampleBounds
         Guard.Positive(playsPerState);
         Guard.Level(delta);
         Model model = Model.Of(game);
+        if (game.IsGeneralSum)
+        {
+            throw new ArgumentException("The paper's bounds are for zero-sum games.", nameof(game));
+        }
+
         Policies equilibrium = SamplePlanner.Equilibrium(model, theta, temperature);
         int[] states = [.. Enumerable.Range(0, game.StateCount)];
         var constants = new PaperConstants(game, states, equilibrium, (_, _) => playsPerState, delta, null, null);

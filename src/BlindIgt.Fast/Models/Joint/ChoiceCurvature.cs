@@ -15,13 +15,15 @@ internal sealed class ChoiceCurvature
     private readonly double[] _weighted;
     private readonly double[] _factors;
     private readonly int[] _first;
+    private readonly bool _isGeneralSum;
     private readonly double[] _gains;
     private readonly double[] _work;
 
-    public ChoiceCurvature(Arena arena, Sample sample)
+    public ChoiceCurvature(Arena arena, Sample sample, bool isGeneralSum)
     {
         _sample = sample;
-        _response = new StageResponse(arena, sample.Shape);
+        _isGeneralSum = isGeneralSum;
+        _response = new StageResponse(arena, sample.Shape, isGeneralSum);
         _first = new int[sample.Shape.States.Length + 1];
         foreach ((int s, StateLayout state) in sample.Shape.States.Index())
         {
@@ -34,16 +36,20 @@ internal sealed class ChoiceCurvature
         _work = new double[sample.Shape.MostSlots];
     }
 
+    /// <summary>From <see cref="FindSlopes"/>: the slope in the temperatures' log-ratio, with Q held.</summary>
+    public double RatioSlope { get; private set; }
+
     /// <summary>Writes the log-likelihood's slope in each pair's Q / tau, and returns the log-likelihood.</summary>
     public double FindSlopes(in Block payoffs, Policies equilibrium, Span<double> slopes)
     {
         double value = 0;
+        RatioSlope = 0;
         foreach ((int s, StateLayout state) in _sample.Shape.States.Index())
         {
             int actions = Actions(state);
             Span<double> moves = _weighted.AsSpan(_first[s].._first[s + 1]);
             Span<double> pulls = _gains.AsSpan(0, actions);
-            _response.Find(payoffs, state, equilibrium, moves);
+            _response.Find(payoffs, s, equilibrium, moves);
             pulls.Clear();
             for (int i = 0; i < actions; i++)
             {
@@ -56,6 +62,9 @@ internal sealed class ChoiceCurvature
             }
 
             ToPairs(state, equilibrium, pulls, slopes);
+            RatioSlope +=
+                (equilibrium.Tilt.RowSlope * Short.Dot(equilibrium.LogRow(s), pulls))
+                + (equilibrium.Tilt.ColumnSlope * Short.Dot(equilibrium.LogColumn(s), pulls[state.Rows..]));
         }
 
         return value;
@@ -96,9 +105,10 @@ internal sealed class ChoiceCurvature
             ReadOnlySpan<double> factor = _factors.AsSpan(_first[s]);
             Span<double> gains = _gains.AsSpan(0, actions);
             gains.Clear();
-            for (int i = 0; i < state.Pairs; i++)
+            var reach = new PayoffReach(state, equilibrium, _isGeneralSum);
+            for (int i = 0; i < reach.Count; i++)
             {
-                AddGains(state, equilibrium, i, moves[state.FirstPair + i], gains);
+                reach.Push(i, moves[reach.IndexOf(i)], gains);
             }
 
             for (int i = 0; i < actions; i++)
@@ -122,37 +132,18 @@ internal sealed class ChoiceCurvature
 
     private static int Actions(in StateLayout state) => state.Rows + state.Columns;
 
-    // One pair's entry of U' pulls.
-    private static double PullOnPair(in StateLayout state, Policies equilibrium, int pair, ReadOnlySpan<double> pulls)
+    // Writes U' pulls.
+    private void ToPairs(in StateLayout state, Policies equilibrium, ReadOnlySpan<double> pulls, Span<double> pairs)
     {
-        (int a, int b) = Math.DivRem(pair, state.Columns);
-        return (pulls[a] * equilibrium.Probabilities[state.ColumnSlot + b])
-            - (pulls[state.Rows + b] * equilibrium.Probabilities[state.Slot + a]);
-    }
-
-    // Adds one pair's part of U moves.
-    private static void AddGains(in StateLayout state, Policies equilibrium, int pair, double move, Span<double> gains)
-    {
-        (int a, int b) = Math.DivRem(pair, state.Columns);
-        gains[a] += move * equilibrium.Probabilities[state.ColumnSlot + b];
-        gains[state.Rows + b] -= move * equilibrium.Probabilities[state.Slot + a];
-    }
-
-    private static void ToPairs(
-        in StateLayout state,
-        Policies equilibrium,
-        ReadOnlySpan<double> pulls,
-        Span<double> pairs
-    )
-    {
-        for (int i = 0; i < state.Pairs; i++)
+        var reach = new PayoffReach(state, equilibrium, _isGeneralSum);
+        for (int i = 0; i < reach.Count; i++)
         {
-            pairs[state.FirstPair + i] = PullOnPair(state, equilibrium, i, pulls);
+            pairs[reach.IndexOf(i)] = reach.Pull(i, pulls);
         }
     }
 
     // Writes U S U' pulls.
-    private static void SpreadOverPairs(
+    private void SpreadOverPairs(
         in StateLayout state,
         Policies equilibrium,
         ReadOnlySpan<double> variances,
@@ -160,16 +151,11 @@ internal sealed class ChoiceCurvature
         Span<double> gains
     )
     {
+        var reach = new PayoffReach(state, equilibrium, _isGeneralSum);
         gains[..pulls.Length].Clear();
-        for (int i = 0; i < state.Pairs; i++)
+        for (int i = 0; i < reach.Count; i++)
         {
-            AddGains(
-                state,
-                equilibrium,
-                i,
-                variances[state.FirstPair + i] * PullOnPair(state, equilibrium, i, pulls),
-                gains
-            );
+            reach.Push(i, variances[reach.IndexOf(i)] * reach.Pull(i, pulls), gains);
         }
     }
 }

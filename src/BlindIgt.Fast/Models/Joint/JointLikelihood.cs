@@ -6,6 +6,8 @@ internal sealed class JointLikelihood : IWideObjective
     private readonly Model _model;
     private readonly (Unknowns Part, Range Own)[] _parts;
     private readonly BellmanOperator? _separateStates;
+    private readonly GeneralSumStages? _generalSum;
+    private readonly Sample _sample;
     private readonly PolicyIteration? _markov;
     private readonly BackwardChain? _backward;
     private readonly ChoiceCurvature _choices;
@@ -19,8 +21,9 @@ internal sealed class JointLikelihood : IWideObjective
     {
         var arena = new Arena();
         _model = model;
+        _sample = sample;
         Features = model.Game.Features();
-        Payoffs = evidence.Outcomes is null ? null : new(evidence.Outcomes, Features);
+        Payoffs = evidence.Outcomes.Length == 0 ? null : new(evidence.Outcomes, Features);
         Moves = evidence.Moves is null
             ? null
             : new(model.Game, evidence.Moves, evidence.Smoothing == Smoothing.None, model.Discount);
@@ -34,14 +37,18 @@ internal sealed class JointLikelihood : IWideObjective
             _markov = new PolicyIteration(arena, model.Shape, transitions, model.Discount);
             _backward = new BackwardChain(arena, transitions.Table, model.Discount);
         }
+        else if (model.Game.IsGeneralSum)
+        {
+            _generalSum = new GeneralSumStages(arena, model.Shape);
+        }
         else
         {
             _separateStates = new BellmanOperator(arena, model.Shape);
         }
 
-        _choices = new ChoiceCurvature(arena, sample);
-        _rewards = arena.Take(model.Shape.PairCount);
-        Equilibrium = new Policies(arena, model.Shape);
+        _choices = new ChoiceCurvature(arena, sample, model.Game.IsGeneralSum);
+        _rewards = arena.Take(model.Game.PayoffCount);
+        Equilibrium = model.CreatePolicies(arena);
         _beta = new double[model.Count];
         _slopes = new double[_rewards.Length];
         _perPair = new double[_rewards.Length];
@@ -49,6 +56,8 @@ internal sealed class JointLikelihood : IWideObjective
     }
 
     public double Weight { get; }
+
+    public bool HasJumps => _model.HasJumps;
 
     public double[] Start { get; }
 
@@ -64,10 +73,11 @@ internal sealed class JointLikelihood : IWideObjective
     /// <summary>Twice what the outcomes and the moves have given up of their own log-likelihood.</summary>
     public double Deviance { get; private set; }
 
-    /// <summary>Sets beta. Unless it is near the last, the next solve starts from cold.</summary>
+    /// <summary>Sets beta, and any log-ratio after it. Unless it is near the last, the next solve starts from cold.</summary>
     public void MoveTo(ReadOnlySpan<double> beta, bool isNear)
     {
-        beta.CopyTo(_beta);
+        beta[.._beta.Length].CopyTo(_beta);
+        Equilibrium.Tilt = _model.TiltAt(beta);
         _isWarm &= isNear;
     }
 
@@ -85,12 +95,7 @@ internal sealed class JointLikelihood : IWideObjective
             _rewards[pair] = Short.Dot(_beta, Features.AsSpan(pair * _beta.Length));
         }
 
-        _isWarm =
-            double.IsFinite(own)
-            && (
-                _markov?.Solve(_rewards, 1, _isWarm, Equilibrium)
-                ?? _separateStates!.Solve(_rewards, 1, _isWarm, Equilibrium)
-            ).Solved;
+        _isWarm = double.IsFinite(own) && Solve();
         if (!_isWarm)
         {
             return double.NegativeInfinity;
@@ -127,13 +132,23 @@ internal sealed class JointLikelihood : IWideObjective
         }
     }
 
-    /// <summary>The gradient in beta.</summary>
+    /// <summary>The gradient in beta, and in any log-ratio.</summary>
     public double[] BetaGradient()
     {
-        double[] gradient = new double[_beta.Length];
+        double[] gradient = new double[_model.Parameters];
         for (int pair = 0; pair < _slopes.Length; pair++)
         {
             Short.AddScaled(_slopes[pair], Features.AsSpan(pair * _beta.Length, _beta.Length), gradient);
+        }
+
+        if (_model.IsTilted)
+        {
+            double ofFuture = _backward is null
+                ? 0
+                : _model
+                    .Shape.States.Select((state, s) => _backward.FlowSlopes[s] * Equilibrium.EntropyLeadSlope(state))
+                    .Sum();
+            gradient[^1] = _choices.RatioSlope + ofFuture;
         }
 
         return gradient;
@@ -142,7 +157,27 @@ internal sealed class JointLikelihood : IWideObjective
     /// <summary>The model with its unknowns as they now are.</summary>
     public Model FittedModel() =>
         _model.With(
-            Payoffs is null ? _model.Game : FeatureGame.Of(_model.Shape, 1, Features),
+            Payoffs is null ? _model.Game : _model.Game.With(Features),
             Moves?.Transitions.Frozen() ?? _model.Transitions
         );
+
+    private bool Solve()
+    {
+        if (_generalSum is null)
+        {
+            return (
+                _markov?.Solve(_rewards, 1, _isWarm, Equilibrium)
+                ?? _separateStates!.Solve(_rewards, 1, _isWarm, Equilibrium)
+            ).Solved;
+        }
+
+        bool solved = true;
+        for (int s = 0; solved && s < _model.Shape.States.Length; s++)
+        {
+            _generalSum.Load(s, _rewards, 1, Equilibrium.Tilt);
+            solved = _generalSum.Solve(s, BranchChoice.Likeliest, _sample, Equilibrium);
+        }
+
+        return solved;
+    }
 }

@@ -2,7 +2,7 @@ namespace BlindIgt.Fast;
 
 /// <summary>The joint log-likelihood in scaled beta, with the game's unknowns at their best for each beta.</summary>
 /// <param name="joint">The likelihood, which this takes over.</param>
-/// <param name="units">What turns scaled beta into beta.</param>
+/// <param name="units">What turns scaled beta into beta, and then 1 for any log-ratio.</param>
 /// <param name="curvature">Stands in for minus the Hessian everywhere. A climb learns the difference.</param>
 /// <param name="start">The unknowns that an evaluation starts from if it has no neighbour.</param>
 internal sealed class ProfileLikelihood(
@@ -24,6 +24,8 @@ internal sealed class ProfileLikelihood(
     private int _givenUp;
 
     public override double Weight => Math.Max(joint.Weight, LeastWeight);
+
+    public override bool HasJumps => joint.HasJumps;
 
     /// <summary>It is left at the last evaluation's unknowns.</summary>
     public JointLikelihood Joint => joint;

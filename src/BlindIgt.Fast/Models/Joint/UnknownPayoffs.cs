@@ -12,7 +12,9 @@ internal sealed class UnknownPayoffs : Unknowns
     private readonly OutcomeTally[] _tallies;
     private readonly double[] _errors;
     private readonly double[] _table;
-    private readonly OutcomeTally _total;
+
+    // Of each player's outcomes together.
+    private readonly OutcomeTally[] _totals;
 
     // For each pair: its own log-likelihood's slope and curvature, and its payoff's and its Q's slopes, all in its unknown.
     private readonly double[] _ownSlopes;
@@ -21,11 +23,11 @@ internal sealed class UnknownPayoffs : Unknowns
     private readonly double[] _reaches;
 
     /// <summary>The unknowns are written into <paramref name="table"/>.</summary>
-    public UnknownPayoffs(OutcomeCounts outcomes, double[] table)
+    public UnknownPayoffs(OutcomeCounts[] outcomes, double[] table)
     {
-        _tallies = [.. outcomes.Tallies];
-        _errors = outcomes.StandardErrors();
-        _total = outcomes.Total;
+        _tallies = [.. outcomes.SelectMany(own => own.Tallies.ToArray())];
+        _errors = [.. outcomes.SelectMany(own => own.StandardErrors())];
+        _totals = [.. outcomes.Select(own => own.Total)];
         _table = table;
         _ownSlopes = new double[table.Length];
         _information = new double[table.Length];
@@ -36,13 +38,11 @@ internal sealed class UnknownPayoffs : Unknowns
 
     public override double[] Start { get; }
 
-    private double Range => _total.Highest - _total.Lowest;
-
     /// <summary>The slope of one outcome's log-likelihood in its pair's payoff, for each unit by which it exceeds that payoff.</summary>
     public double Precision(int pair)
     {
         double variance = IsLogit(pair)
-            ? (_table[pair] - _total.Lowest) * (_total.Highest - _table[pair])
+            ? (_table[pair] - Total(pair).Lowest) * (Total(pair).Highest - _table[pair])
             : _errors[pair] * _errors[pair] * _tallies[pair].Count;
         return variance > 0 ? 1 / variance : 0;
     }
@@ -88,22 +88,26 @@ internal sealed class UnknownPayoffs : Unknowns
         }
     }
 
-    private bool IsLogit(int pair) => Range > 0 && (!_total.HasThirdValue || _tallies[pair].Count == 0);
+    private ref readonly OutcomeTally Total(int pair) => ref _totals[pair / (_table.Length / _totals.Length)];
 
-    private double Highs(int pair) => Portion(pair, _tallies[pair].Mean - _total.Lowest);
+    private double Range(int pair) => Total(pair).Highest - Total(pair).Lowest;
 
-    private double Lows(int pair) => Portion(pair, _total.Highest - _tallies[pair].Mean);
+    private bool IsLogit(int pair) => Range(pair) > 0 && (!Total(pair).HasThirdValue || _tallies[pair].Count == 0);
+
+    private double Highs(int pair) => Portion(pair, _tallies[pair].Mean - Total(pair).Lowest);
+
+    private double Lows(int pair) => Portion(pair, Total(pair).Highest - _tallies[pair].Mean);
 
     private double Portion(int pair, double distance) =>
-        _tallies[pair].Count > 0 ? Math.Max(Trace, _tallies[pair].Count * distance / Range) : Trace;
+        _tallies[pair].Count > 0 ? Math.Max(Trace, _tallies[pair].Count * distance / Range(pair)) : Trace;
 
     private double PlaceLogit(int pair, double logit)
     {
         double high = 1 / (1 + Math.Exp(-logit));
         double low = 1 / (1 + Math.Exp(logit));
         double count = Highs(pair) + Lows(pair);
-        _table[pair] = _total.Lowest + (Range * high);
-        _payoffSlopes[pair] = Range * high * low;
+        _table[pair] = Total(pair).Lowest + (Range(pair) * high);
+        _payoffSlopes[pair] = Range(pair) * high * low;
         _ownSlopes[pair] = (Highs(pair) * low) - (Lows(pair) * high);
         _information[pair] = (count * high * low) + VecMath.Tiny;
         return SpecialFunctions.Deviance(Highs(pair), count * high)
@@ -114,7 +118,7 @@ internal sealed class UnknownPayoffs : Unknowns
     {
         bool isSeen = _tallies[pair].Count > 0;
         _payoffSlopes[pair] = isSeen ? _errors[pair] : 0;
-        _table[pair] = (isSeen ? _tallies[pair].Mean : _total.Mean) + (_payoffSlopes[pair] * score);
+        _table[pair] = (isSeen ? _tallies[pair].Mean : Total(pair).Mean) + (_payoffSlopes[pair] * score);
         _ownSlopes[pair] = -score;
         _information[pair] = 1;
         return score * score / 2;

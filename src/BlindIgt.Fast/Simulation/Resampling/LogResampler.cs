@@ -10,7 +10,9 @@ internal class LogResampler(Analysis analysis) : Resampler(analysis.Fit)
         (PlayCounts counts, Evidence evidence) = DrawLog(ref streams[0]);
 
         // A draw with no outcomes has no game. Without a discount, nor has one in which some state cannot end.
-        Model? model = evidence.Outcomes?.Total.Count == 0 ? null : evidence.Estimate(analysis.Given);
+        Model? model = evidence.Outcomes.Any(table => table.Total.Count == 0)
+            ? null
+            : evidence.Estimate(analysis.Given);
         if (model is null || (model.Discount == 1 && model.Transitions?.FindEndlessState() is not null))
         {
             return;
@@ -34,19 +36,22 @@ internal class LogResampler(Analysis analysis) : Resampler(analysis.Fit)
             DrawMoves(ref random, counts.Shape, analysis.Given.Transitions!.Table.Seen, moves);
         }
 
-        return (counts, analysis.Evidence with { Outcomes = DrawOutcomes(ref random), Moves = moves });
+        OutcomeCounts[] outcomes = [.. analysis.Evidence.Outcomes];
+        for (int player = 0; player < outcomes.Length; player++)
+        {
+            outcomes[player] = DrawOutcomes(ref random, player);
+        }
+
+        return (counts, analysis.Evidence with { Outcomes = outcomes, Moves = moves });
     }
 
-    private OutcomeCounts? DrawOutcomes(ref RandomSource random)
+    private OutcomeCounts DrawOutcomes(ref RandomSource random, int player)
     {
-        if (analysis.Evidence.Outcomes is not OutcomeCounts seen)
-        {
-            return null;
-        }
+        OutcomeCounts seen = analysis.Evidence.Outcomes[player];
 
         var drawn = new OutcomeCounts(seen.Shape);
         OutcomeTally total = seen.Total;
-        double[] table = Fit.WholeModel.Game.Features();
+        double[] table = Fit.WholeModel.Game.Features().Chunk(seen.Shape.PairCount).ElementAt(player);
         double[] errors = seen.StandardErrors();
         double[] noise = new double[table.Length];
         Draw.Normals(ref random, noise);
@@ -88,12 +93,13 @@ internal sealed class ClusterResampler(Analysis analysis) : LogResampler(analysi
             copies[(int)(random.NextDouble() * copies.Length)]++;
         }
 
-        OutcomeCounts? outcomes = Analysis.Evidence.Outcomes is null ? null : new(clusters.Shape);
+        OutcomeCounts[] outcomes = [.. Analysis.Evidence.Outcomes.Select(_ => new OutcomeCounts(clusters.Shape))];
         foreach (((int cluster, int pair), OutcomeTally tally) in clusters.Outcomes)
         {
-            for (int copy = 0; outcomes is not null && copy < copies[cluster]; copy++)
+            (int player, int own) = Math.DivRem(pair, clusters.Shape.PairCount);
+            for (int copy = 0; player < outcomes.Length && copy < copies[cluster]; copy++)
             {
-                outcomes.Tallies[pair].Merge(tally);
+                outcomes[player].Tallies[own].Merge(tally);
             }
         }
 

@@ -21,7 +21,7 @@ internal abstract class Resampler(FinishedFit fit)
             return new LogResampler(report.Analysis);
         }
 
-        return fit.WholeModel.LinksStates || fit.Settings.MaxSteps != Climber.DefaultMaxSteps
+        return fit.WholeModel.LinksStates || fit.WholeModel.IsTilted || fit.Settings.MaxSteps != Climber.DefaultMaxSteps
             ? new MoveResampler(fit)
             : new PlayResampler(fit);
     }

@@ -1,0 +1,189 @@
+namespace BlindIgt.Fast;
+
+/// <summary>
+/// The classes of actions, of either player, that are played equally all along the branch from uniform play. Where the branch
+/// bifurcates, rounding could tip it to one side, so every move along it is averaged over these classes.
+/// </summary>
+internal sealed unsafe class Symmetry
+{
+    // Gains this close, in a game of range 1, differ by rounding only.
+    private const double Rounding = 1e-12;
+
+    // With more classes than this, their own Jacobian could cost far more than the game's.
+    private const int MostOrientedClasses = 512;
+
+    private readonly Block _weights;
+    private readonly double[] _keys;
+    private readonly int[] _slots;
+    private readonly int[] _ends;
+    private readonly int[] _classOf;
+    private readonly Block _matrix;
+    private int _actions;
+    private int _classes;
+
+    public Symmetry(Arena arena, GameShape shape)
+    {
+        _weights = arena.Take(shape.MostSlots);
+        _keys = new double[shape.MostSlots];
+        _slots = new int[shape.MostSlots];
+        _ends = new int[shape.MostSlots];
+        _classOf = new int[shape.MostSlots];
+        int classes = Math.Min(shape.MostSlots, MostOrientedClasses);
+        _matrix = arena.Take((classes + 1L) * Simd.Pad(classes + 1));
+
+        // The runtime allocates for its first sort.
+        _keys.AsSpan().Sort(_slots.AsSpan());
+    }
+
+    public void Find<V>(Bimatrix game)
+        where V : unmanaged, IVec<V>
+    {
+        _actions = game.Layout.Rows + game.Layout.Columns;
+        bool mayMix = game.Layout.Rows == game.Layout.Columns;
+        Refine<V>(game, mayMix);
+        if (mayMix && _classes < _actions && !IsEvenlyShared(game.Layout))
+        {
+            Refine<V>(game, mayMix: false);
+        }
+    }
+
+    /// <summary>Averages an array over actions within each class.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Enforce(double* values)
+    {
+        if (_classes < _actions)
+        {
+            Average(values);
+        }
+    }
+
+    /// <summary>
+    /// The sign of the Jacobian's determinant among moves that keep the symmetry, once the game holds a node's centred gains.
+    /// The whole determinant is this times another, so a change in both would leave its sign as it was.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    public int Orientation<V>(Bimatrix game, BranchNode node, double* normal, double lambdaNormal)
+        where V : unmanaged, IVec<V>
+    {
+        if (_classes == _actions || _classes > MostOrientedClasses)
+        {
+            return 1;
+        }
+
+        StateLayout layout = game.Layout;
+        nint stride = Simd.Pad(_classes + 1);
+        double* border = _matrix + (_classes * stride);
+        Rows.Fill<V>(0, _matrix, (_classes + 1) * stride);
+        for (int i = 0; i < _actions; i++)
+        {
+            border[_classOf[_slots[i]]] += normal[_slots[i]];
+        }
+
+        border[_classes] = lambdaNormal;
+        for (int c = 0; c < _classes; c++)
+        {
+            int slot = _slots[_ends[c] - 1];
+            int other = slot < layout.ColumnSlot ? 1 : 0;
+            int first = layout.SlotOf(other);
+            double* payoffs =
+                game.ExposureTable(1 - other)
+                + ((nint)(slot - layout.SlotOf(1 - other)) * Simd.Pad(layout.ActionsOf(other)));
+            double* row = _matrix + (c * stride);
+            for (int b = 0; b < layout.ActionsOf(other); b++)
+            {
+                row[_classOf[first + b]] -=
+                    node.Lambda
+                    * (payoffs[b] - game.Gains[slot] - game.Exposures[first + b])
+                    * node.Probabilities[first + b];
+            }
+
+            row[c] += 1;
+            row[_classes] = -game.Gains[slot];
+        }
+
+        return GaussJordan.Eliminate<V>(_matrix, _classes + 1, stride, _weights);
+    }
+
+    // Weights with no simple relation between them, so that two sums of them agree only if their terms do.
+    private static double Mark(int index) => Math.Sqrt(index + Math.PI) % 1;
+
+    // Colour refinement: actions stay together while they gain equally against play that is equal within each class.
+    private void Refine<V>(Bimatrix game, bool mayMix)
+        where V : unmanaged, IVec<V>
+    {
+        StateLayout layout = game.Layout;
+        _weights.Span.Clear();
+        for (int i = 0; i < _actions; i++)
+        {
+            _slots[i] = i < layout.Rows ? i : layout.ColumnSlot + i - layout.Rows;
+            _weights[_slots[i]] = Mark(i < layout.Rows || mayMix ? 0 : 1);
+        }
+
+        _classes = 0;
+        for (int before = -1; before < _classes && _classes < _actions; )
+        {
+            before = _classes;
+            game.Respond<V>(_weights);
+            for (int i = 0; i < _actions; i++)
+            {
+                _keys[i] = (game.Gains[_slots[i]] / _actions) + (Math.E * _weights[_slots[i]]);
+            }
+
+            Split();
+        }
+    }
+
+    private void Split()
+    {
+        _keys.AsSpan(0, _actions).Sort(_slots.AsSpan(0, _actions));
+        _classes = 0;
+        for (int i = 0; i < _actions; i++)
+        {
+            _weights[_slots[i]] = Mark(_classes);
+            _classOf[_slots[i]] = _classes;
+            if (i + 1 == _actions || _keys[i + 1] - _keys[i] > Rounding)
+            {
+                _ends[_classes++] = i + 1;
+            }
+        }
+    }
+
+    // Two players' log-probabilities are equal only if each class has as many actions of one as of the other.
+    private bool IsEvenlyShared(in StateLayout layout)
+    {
+        for (int c = 0, i = 0; c < _classes; c++)
+        {
+            int lead = 0;
+            for (; i < _ends[c]; i++)
+            {
+                lead += _slots[i] < layout.ColumnSlot ? 1 : -1;
+            }
+
+            if (lead != 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void Average(double* values)
+    {
+        for (int c = 0, first = 0; c < _classes; first = _ends[c++])
+        {
+            ReadOnlySpan<int> members = _slots.AsSpan(first.._ends[c]);
+            double sum = 0;
+            foreach (int slot in members)
+            {
+                sum += values[slot];
+            }
+
+            foreach (int slot in members)
+            {
+                values[slot] = sum / members.Length;
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+namespace BlindIgt.Fast;
+
+/// <summary>A function of a two-temperature model's point, as one of scaled beta alone: the temperatures' ratio is at its best for each beta.</summary>
+/// <param name="arena">Gives scratch.</param>
+/// <param name="whole">The function of beta and the log-ratio.</param>
+/// <param name="sample">The plays that it rests on.</param>
+/// <param name="model">Says whose beta it is.</param>
+/// <param name="centre">A whole point for a cold evaluation to start from, or null to scan the ratio.</param>
+internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Model model, double[]? centre = null)
+    : Likelihood(sample, model.Count)
+{
+    /// <summary>A player whose scaled beta is this short plays uniformly, for all that data can tell.</summary>
+    public const double LeastLength = 1e-9;
+
+    private const int MaxSteps = 60;
+    private const int MaxBacktracks = 6;
+
+    // In the log-ratio: the longest step, the longest over which a secant beats the given curvature, and the spacing of a scan.
+    private const double MostStep = 3;
+    private const double MostSecant = 0.5;
+    private const double ScanStep = 2;
+
+    // As shares of the weight: the rise that may be left, and one that a value's rounding could hide.
+    private const double Remaining = 1e-16;
+    private const double Hidden = 1e-11;
+
+    private Evaluation _spare = whole.NewEvaluation(arena);
+
+    public override double Weight => whole.Weight;
+
+    public override bool HasJumps => whole.HasJumps;
+
+    /// <summary>The evaluation of the whole function behind one of this.</summary>
+    public static Evaluation WholeOf(Evaluation at) => ((Profiled)at).Whole;
+
+    public override Evaluation NewEvaluation(Arena arena) => new Profiled(arena, Count, whole.NewEvaluation(arena));
+
+    public override ReadOnlySpan<double> PointOf(Evaluation at) => WholeOf(at).Point.Span;
+
+    public override double Pearson(Evaluation at) => ((Likelihood)whole).Pearson(WholeOf(at));
+
+    public override void Evaluate(Evaluation at, Evaluation? near)
+    {
+        var own = (Profiled)at;
+        double length = Math.Max(VecMath.Norm(at.Point), LeastLength * LeastLength);
+        Interval bounds = Bounds(length);
+        ReadOnlySpan<double> start = near is null ? centre : WholeOf(near).Point.Span;
+        own.Whole.Value = double.NegativeInfinity;
+        if (!start.IsEmpty)
+        {
+            Try(
+                own,
+                Math.Clamp(Follow(start, length), bounds.Lower, bounds.Upper),
+                near is null ? null : WholeOf(near)
+            );
+        }
+
+        if (!own.Whole.IsFinite)
+        {
+            Scan(own, length, bounds);
+        }
+
+        Climb(own, bounds);
+
+        // Past a bifurcation, a symmetric game keeps to its branch only at exactly equal temperatures, which no climb would come upon.
+        if (HasJumps && own.Whole.Point[Count] != 0 && Try(own, 0, near: null))
+        {
+            Climb(own, bounds);
+        }
+
+        Reduce(own, bounds);
+    }
+
+    // They keep the other player's scaled beta from next to 0 up to the model's radius.
+    private Interval Bounds(double length)
+    {
+        double dullest = Math.Log(LeastLength / Math.Max(length, 1));
+        double sharpest = Math.Log(Math.Max(model.Radius / length, 1));
+        return model.Anchor switch
+        {
+            Anchor.Row => new(dullest, sharpest),
+            Anchor.Column => new(-sharpest, -dullest),
+            _ => new(dullest, -dullest),
+        };
+    }
+
+    // The data pin each player's own beta, so the log-ratio moves to keep the other's, or the lesser, as it was.
+    private double Follow(ReadOnlySpan<double> start, double length)
+    {
+        double before = VecMath.Norm(start[..Count]);
+        double slope = model.Anchor switch
+        {
+            Anchor.Row => -1,
+            Anchor.Column => 1,
+            _ => Math.Tanh(start[Count] / 2),
+        };
+        return before > 0 ? start[Count] + (slope * Math.Log(length / before)) : 0;
+    }
+
+    private void Scan(Profiled own, double length, Interval bounds)
+    {
+        Try(own, 0, near: null);
+        double reach = Math.Abs(Math.Log(Math.Max(length, 1))) + (2 * ScanStep);
+        for (double size = ScanStep; size <= reach; size += ScanStep)
+        {
+            Try(own, Math.Min(size, bounds.Upper), near: null);
+            Try(own, Math.Max(-size, bounds.Lower), near: null);
+        }
+    }
+
+    private void Climb(Profiled own, Interval bounds)
+    {
+        double secant = 0;
+        for (int steps = 0; steps < MaxSteps && own.Whole.IsFinite; steps++)
+        {
+            double from = own.Whole.Point[Count];
+            double slope = own.Whole.Gradient[Count];
+            double curvature = secant > 0 ? secant : own.Whole.Curvature[(Count * (Count + 1)) + Count];
+            double step =
+                Math.Clamp(
+                    from + Math.Clamp(slope / (curvature + VecMath.Tiny), -MostStep, MostStep),
+                    bounds.Lower,
+                    bounds.Upper
+                ) - from;
+            bool isHidden = slope * step <= Hidden * Weight;
+            if (!(slope * step > Remaining * Weight) || !SearchLine(own, step, isHidden))
+            {
+                return;
+            }
+
+            double moved = own.Whole.Point[Count] - from;
+            secant = Math.Abs(moved) <= MostSecant ? (slope - own.Whole.Gradient[Count]) / moved : 0;
+            if (isHidden && !(Math.Abs(own.Whole.Gradient[Count]) < Math.Abs(slope) / 2))
+            {
+                return;
+            }
+        }
+    }
+
+    private bool SearchLine(Profiled own, double step, bool isHidden)
+    {
+        double from = own.Whole.Point[Count];
+        for (int tries = 0; tries < MaxBacktracks; tries++, step /= 4)
+        {
+            if (Try(own, from + step, own.Whole, isHidden ? Hidden * Weight : 0))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // Moves to a log-ratio if it is higher there, or lower by less than the slack.
+    private bool Try(Profiled own, double logRatio, Evaluation? near, double slack = 0)
+    {
+        Short.Copy(own.Point, _spare.Point);
+        _spare.Point[Count] = logRatio;
+        whole.Evaluate(_spare, near);
+        if (!(_spare.Value > own.Whole.Value - slack))
+        {
+            return false;
+        }
+
+        (own.Whole, _spare) = (_spare, own.Whole);
+        return true;
+    }
+
+    // Where the log-ratio is free to follow, that takes its part out of the gradient and the curvature.
+    private void Reduce(Profiled own, Interval bounds)
+    {
+        Evaluation all = own.Whole;
+        ReadOnlySpan<double> across = all.Curvature.Slice(Count * (Count + 1), Count + 1);
+        bool isFree =
+            all.Point[Count] > bounds.Lower
+            && all.Point[Count] < bounds.Upper
+            && Math.Abs(all.Gradient[Count]) < across[Count];
+        own.Value = all.Value;
+        for (int i = 0; i < Count; i++)
+        {
+            double follows = isFree ? across[i] / across[Count] : 0;
+            Span<double> row = own.Curvature.Slice(i * Count, Count);
+            own.Gradient[i] = all.Gradient[i] - (follows * all.Gradient[Count]);
+            Short.Copy(all.Curvature.Slice(i * (Count + 1), Count), row);
+            Short.AddScaled(-follows, across[..Count], row);
+            row[i] = Math.Max(row[i], 0);
+        }
+    }
+
+    private sealed class Profiled(Arena arena, int count, Evaluation whole) : Evaluation(arena, count)
+    {
+        public Evaluation Whole { get; set; } = whole;
+    }
+}
