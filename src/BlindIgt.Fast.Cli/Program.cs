@@ -40,7 +40,7 @@ internal static class Program
     public static int Run(string[] args, Terminal terminal)
     {
         var root = new RootCommand(
-            "Recovers what the players of a zero-sum game value, and how noisy they are, from their play."
+            "Recovers what the players of a two-player game value, and how noisy they are, from their play."
         );
         foreach ((string name, string summary, Func<Flags, IVerb> declare) in _verbs)
         {

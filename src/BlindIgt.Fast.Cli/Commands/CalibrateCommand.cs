@@ -7,6 +7,7 @@ internal sealed class CalibrateCommand(Flags flags) : IVerb
         ("paper", PaperSetting.Run),
         ("shapes", RealShapes.Run),
         ("logs", RealLogs.Run),
+        ("models", WiderModels.Run),
     ];
 
     private readonly Flag<long?> _games = flags.Whole(

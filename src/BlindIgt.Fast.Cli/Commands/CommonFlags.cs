@@ -8,7 +8,7 @@ internal static class CommonFlags
     public static Flag<string?> Game(this Flags flags, bool required) =>
         flags.Input(
             "--game",
-            "The game: a table of state (optional), row, col and a column for each feature, or a Gambit .nfg file.",
+            "The game: a table of state (optional), row, col, player (if it is not zero-sum) and a column for each feature, or a Gambit .nfg file.",
             required
         );
 

@@ -15,6 +15,12 @@ internal sealed class FitCommand(Flags flags) : IVerb
         "Scale: the temperature is known."
     );
     private readonly Flag<string?> _fix = flags.Text("--fix", "NAME=VALUE", "Scale: one weight is known.");
+    private readonly Flag<bool?> _separate = flags.Choice(
+        "--temperatures",
+        "One for both players (the default), or one for each. The scale is then the row player's.",
+        ("shared", false),
+        ("separate", true)
+    );
     private readonly Flag<double?> _pseudoCount = flags.Positive(
         "--pseudo-count",
         "0.5",
@@ -60,8 +66,10 @@ internal sealed class FitCommand(Flags flags) : IVerb
             nls.PseudoCount = pseudoCount;
         }
 
+        estimator = _separate.Value == true ? estimator.WithSeparateTemperatures() : estimator;
         var options = new FitOptions
         {
+            ColumnOutcomes = _data.AsKnown ? null : plays.ColumnOutcomes,
             Level = _level.Value ?? 0.95,
             CountsAreShares = _shares.Value,
             Outcomes = _data.AsKnown ? null : plays.Outcomes,

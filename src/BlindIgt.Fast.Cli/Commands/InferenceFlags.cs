@@ -115,8 +115,15 @@ internal sealed class InferenceFlags(Flags flags)
     private static string? UnknownSize(FitResult fit) =>
         fit.Report.SampleSizeIsKnown ? null : "the sample size is unknown";
 
-    private static string? OutsidePaper(FitResult fit) =>
-        fit.Dynamics?.Features == FeatureKind.Reward ? "the paper's theory is for features of Q" : null;
+    private static string? OutsidePaper(FitResult fit)
+    {
+        if (fit.Game.Game.IsGeneralSum || fit.Report.Temperatures is not null)
+        {
+            return "the paper's theory is for zero-sum games with one temperature";
+        }
+
+        return fit.Dynamics?.Features == FeatureKind.Reward ? "the paper's theory is for features of Q" : null;
+    }
 
     private static string? PaperSetLacks(FitResult fit, double maxTemperature)
     {

@@ -28,6 +28,8 @@ internal sealed record KnownModel(
 /// <summary>The flags that <c>solve</c>, <c>simulate</c> and <c>plan</c> share.</summary>
 internal sealed class ModelFlags(Flags flags)
 {
+    private const double MostRatio = 1e12;
+
     private readonly Flag<string?> _game = flags.Game(required: true);
     private readonly Flag<string[]> _weights = flags.Many(
         "--weights",
@@ -40,6 +42,11 @@ internal sealed class ModelFlags(Flags flags)
         "How noisy the players are, in the payoffs' units."
     );
     private readonly Flag<double?> _lambda = flags.Positive("--lambda", "L", "1 / temperature.");
+    private readonly Flag<double?> _columnTemperature = flags.Positive(
+        "--col-temperature",
+        "T",
+        "The column player's temperature, where it differs."
+    );
     private readonly Flag<double?> _discount = flags.Discount();
     private readonly Flag<string?> _transitions = flags.TransitionsFile();
     private readonly Flag<char?> _decimal = flags.DecimalMark();
@@ -49,6 +56,9 @@ internal sealed class ModelFlags(Flags flags)
     public double Temperature =>
         _temperature.Value ?? 1 / _lambda.Value ?? throw new InputException("Give --temperature or --lambda.");
 
+    /// <summary>Null unless it was given.</summary>
+    public double? ColumnTemperature => _columnTemperature.Value;
+
     public double Lambda => _lambda.Value ?? 1 / Temperature;
 
     /// <summary>Reads the files.</summary>
@@ -57,21 +67,27 @@ internal sealed class ModelFlags(Flags flags)
     public KnownModel Read(Terminal terminal, params Flag[] otherTemperatures)
     {
         Flag.Exclusive([_temperature, _lambda, .. otherTemperatures]);
+        Array.ForEach(otherTemperatures, other => Flag.Exclusive(_columnTemperature, other));
         _discount.IsNeededBy(_transitions);
         _transitions.IsNeededBy(_discount);
         var reading = new Reading(terminal, _decimal.Value);
         LabelledGame game = GameFile.Read(_game.Value!, reading);
+        if (_discount.IsGiven)
+        {
+            Dynamics.RequireZeroSum(game);
+        }
+
         double[] weights = NamedValues.Weights(
             _weights.Name,
             NamedValues.Parse(_weights.Name, _weights.Value),
             game.Features
         );
-        double[] rewards = new double[game.Game.PairCount];
+        double[] rewards = new double[game.Game.PayoffCount];
         game.Game.Payoffs(weights, rewards);
         if (Array.FindIndex(rewards, reward => !(Math.Abs(reward) <= Limits.MaxMagnitude)) is >= 0 and int huge)
         {
             throw new InputException(
-                $"The payoff of {game.Describe(game.Pairs.ElementAt(huge))} is past the limit of 1e150. "
+                $"The payoff of {game.Describe(game.Pairs.ElementAt(huge % game.Game.PairCount))} is past the limit of 1e150. "
                     + "Divide the weights and the temperature by the same number."
             );
         }
@@ -81,6 +97,21 @@ internal sealed class ModelFlags(Flags flags)
             ? Dynamics.Checked(game, new(game.Game, moves), discount, FeatureKind.Reward)
             : null;
         terminal.Warn(reading.Warnings);
-        return new(game, weights, rewards, moves, dynamics, reading.Warnings);
+        var model = new KnownModel(game, weights, rewards, moves, dynamics, reading.Warnings);
+        model.Solver.TemperatureRatio = Ratio();
+        return model;
+    }
+
+    private double Ratio()
+    {
+        double ratio = ColumnTemperature is double column ? Temperature / column : 1;
+        if (ratio is < 1 / MostRatio or > MostRatio)
+        {
+            throw new InputException(
+                $"--col-temperature must be within a factor of {MostRatio:0e0} of the row player's temperature."
+            );
+        }
+
+        return ratio;
     }
 }

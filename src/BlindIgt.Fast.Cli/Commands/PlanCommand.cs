@@ -43,16 +43,15 @@ internal sealed class PlanCommand(Flags flags) : IVerb
             ? ChosenScale.Weight(features, feature, theta[feature])
             : ChosenScale.Norm(StudyPlan.Length(theta));
         model.Solved(tau);
-        var planner = new SamplePlanner(
-            (_method.Value ?? Method.Mle).Estimator(model.Game.Game, model.Dynamics),
-            theta,
-            tau,
-            scale.Scale
-        );
+        Estimator estimator = (_method.Value ?? Method.Mle).Estimator(model.Game.Game, model.Dynamics);
+        SamplePlanner planner = _model.ColumnTemperature is double column
+            ? new(estimator.WithSeparateTemperatures(), theta, tau, column, scale.Scale)
+            : new(estimator, theta, tau, scale.Scale);
+        bool isPapers = model.Dynamics is null && _model.ColumnTemperature is null && !model.Game.Game.IsGeneralSum;
         var plan = StudyPlan.For(planner, theta, _precision.Value ?? 0.1, level);
         PerParameter<double>? errors = _samples.Value is long plays ? planner.StandardErrors(plays) : null;
         FiniteSampleBounds? bounds =
-            _samples.Value is long n && model.Dynamics is null ? new(model.Game.Game, theta, tau, n, 1 - level) : null;
+            _samples.Value is long n && isPapers ? new(model.Game.Game, theta, tau, n, 1 - level) : null;
         if (_json.Value)
         {
             terminal.Out.Write(

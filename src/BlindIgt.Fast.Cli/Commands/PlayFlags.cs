@@ -24,6 +24,11 @@ internal sealed class PlayFlags(Flags flags)
         "NAME",
         "The column of the row player's outcome. Its means stand in for a game file."
     );
+    private readonly Flag<string?> _columnOutcome = flags.Text(
+        "--col-outcome-column",
+        "NAME",
+        "The column of the column player's own outcome, where the game is not zero-sum."
+    );
     private readonly Flag<string[]> _outcomeValues = flags.Many(
         "--outcome-values",
         "WORD=VALUE,...",
@@ -137,6 +142,7 @@ internal sealed class PlayFlags(Flags flags)
             Episodes = _episodes.Value,
             Step = _step.Value,
             Outcome = _game.IsGiven ? null : _outcome.Value,
+            ColumnOutcome = _columnOutcome.Value,
             OutcomeValues = NamedValues.Parse(_outcomeValues.Name, _outcomeValues.Value),
             WantsMoves = _discount.IsGiven && !_transitions.IsGiven,
             OpenEnded = _openEnded.Value,
@@ -155,8 +161,14 @@ internal sealed class PlayFlags(Flags flags)
             reading.Warnings.Add("flag-not-used", "--outcome-column is not used, because --game gives the payoffs.");
         }
 
-        Plays plays = _game.Value is string game
-            ? PlaysFile.Read(_plays.Value!, GameFile.Read(game, reading), names, reading)
+        LabelledGame? game = _game.Value is string path ? GameFile.Read(path, reading) : null;
+        if (game is not null && _discount.IsGiven)
+        {
+            Dynamics.RequireZeroSum(game);
+        }
+
+        Plays plays = game is not null
+            ? PlaysFile.Read(_plays.Value!, game, names, reading)
             : RawLog.Read(_plays.Value!, names, reading);
         return (
             plays,
@@ -172,7 +184,8 @@ internal sealed class PlayFlags(Flags flags)
             throw new InputException("fit needs the payoffs: a --game file, or the --outcome-column of a raw log.");
         }
 
-        _outcome.IsNeededBy(_outcomeValues, _outcomeIsTotal, _sameActions);
+        Flag.Exclusive(_game, _columnOutcome);
+        _outcome.IsNeededBy(_columnOutcome, _outcomeValues, _outcomeIsTotal, _sameActions);
         Flag.Exclusive(_game, _sameActions);
         CheckRoles();
         _discount.IsNeededBy(_transitions, _next, _episodes, _step, _openEnded, _smoothing);
@@ -202,6 +215,7 @@ internal sealed class PlayFlags(Flags flags)
 
     private Dynamics ReadDynamics(Plays plays, double discount, Reading reading)
     {
+        Dynamics.RequireZeroSum(plays.Game);
         Transitions transitions = _transitions.Value is string path
             ? new(plays.Game.Game, TransitionsFile.Read(path, plays.Game, reading))
             : new(plays.Moves!, _smoothing.Value ?? Smoothing.SeenSuccessors);

@@ -41,6 +41,7 @@ internal sealed class SolveCommand(Flags flags) : IVerb
                 ? []
                 : [NotConvergedException.Cause(_model.Temperature) + " The numbers are the last iterate."];
         double[] q = model.Solver.Q.ToArray();
+        Landmark[] landmarks = [.. model.Solver.Landmarks];
         if (_json.Value)
         {
             object State(int s)
@@ -56,10 +57,17 @@ internal sealed class SolveCommand(Flags flags) : IVerb
                     ("status", summary.Status),
                     ("temperature", _model.Temperature),
                     ("lambda", _model.Lambda),
+                    (
+                        "temperatures",
+                        _model.ColumnTemperature is double column
+                            ? new { Row = _model.Temperature, Col = column }
+                            : Absent
+                    ),
                     ("weights", Map(game.Features, model.Weights)),
                     ("iterations", summary.Iterations),
                     ("dualityGap", summary.DualityGap),
                     ("states", game.StateIndices.Select(State)),
+                    ("branch", BranchReport.Json(game, landmarks)),
                     (
                         "rewards",
                         model.Dynamics is null
@@ -72,13 +80,18 @@ internal sealed class SolveCommand(Flags flags) : IVerb
         }
         else
         {
+            string ofColumn = _model.ColumnTemperature is double other ? $", and {other:G6} for the column player" : "";
             Section strategies = EquilibriumReport.Strategies(
-                $"Logit equilibrium at temperature {_model.Temperature:G6} (lambda {_model.Lambda:G6}): {summary.Status.Name()}",
+                $"Logit equilibrium at temperature {_model.Temperature:G6} (lambda {_model.Lambda:G6}){ofColumn}: {summary.Status.Name()}",
                 game,
                 policies
             ) with
             {
-                Notes = [$"{Words.Count(summary.Iterations, "iteration")}; duality gap {summary.DualityGap:0.#e+0}."],
+                Notes =
+                [
+                    $"{Words.Count(summary.Iterations, "iteration")}; duality gap {summary.DualityGap:0.#e+0}.",
+                    .. BranchReport.Notes(game, landmarks),
+                ],
             };
             TextReport.Write(
                 terminal.Out,

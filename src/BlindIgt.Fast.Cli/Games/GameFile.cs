@@ -2,18 +2,22 @@ using System.Runtime.InteropServices;
 
 namespace BlindIgt.Fast.Cli;
 
-/// <summary>Reads a game: a table with a line for each pair of actions, or a Gambit .nfg file.</summary>
+/// <summary>Reads a game: a table with a line for each pair of actions, or for each pair and player, or a Gambit .nfg file.</summary>
 internal sealed class GameFile
 {
+    private static readonly string[] _players = ["row", "col"];
+
     private readonly Table _table;
     private readonly Labels _states = new();
     private readonly List<(Labels Rows, Labels Columns)> _actions = [];
-    private readonly Dictionary<Pair, (long Line, int Start)> _lines = [];
+    private readonly Dictionary<(Pair Pair, int Player), (long Line, int Start)> _lines = [];
     private readonly List<double> _values = [];
     private readonly int _state;
     private readonly int _row;
     private readonly int _column;
     private readonly int[] _features;
+    private readonly int _player;
+    private readonly bool _hasLines;
 
     private GameFile(Table table)
     {
@@ -21,12 +25,20 @@ internal sealed class GameFile
         _state = table.Find("state");
         _row = table.Find("row");
         _column = table.Find("col");
+        int player = table.Find("player");
         string[] names =
         [
             .. table.Columns.Where(
                 (name, i) => name != "" && !IsIndex(name) && i != _state && i != _row && i != _column
             ),
         ];
+        Array.ForEach(names, name => table.Find(name));
+        _hasLines = table.Next();
+
+        // A column of that name which holds numbers is a feature like any other.
+        _player = _hasLines && player >= 0 && !IsNumber(table[player]) ? player : -1;
+        names = [.. names.Where(name => table.Find(name) != _player)];
+
         if (names.Length == 0 || names.Length > Limits.MaxFeatures)
         {
             throw table.Error(
@@ -59,6 +71,9 @@ internal sealed class GameFile
     private static bool IsIndex(string name) =>
         name.StartsWith("Unnamed: ", StringComparison.Ordinal) || name == "...1";
 
+    private static bool IsNumber(ReadOnlySpan<char> cell) =>
+        NumberText.TryParse(cell, '.', out _) || NumberText.TryParse(cell, ',', out _);
+
     private LabelledGame Read(List<Warning> warnings)
     {
         foreach (string index in _table.Columns.Where(IsIndex))
@@ -70,7 +85,7 @@ internal sealed class GameFile
         }
 
         var unnamed = new HashSet<int>(Enumerable.Range(0, _table.Columns.Count).Where(i => _table.Columns[i] == ""));
-        while (_table.Next())
+        for (bool isOnLine = _hasLines; isOnLine; isOnLine = _table.Next())
         {
             ReadLine();
             foreach (int column in unnamed.Where(i => !_table[i].IsEmpty).ToArray())
@@ -100,23 +115,38 @@ internal sealed class GameFile
         string caution =
             alike == "" ? "" : $" These labels differ only in case, and a game file keeps them apart: {alike}.";
 
-        // Looking each pair up stops at the first gap, so a sparse file cannot ask for a huge table.
-        int[] starts =
-        [
-            .. _actions
-                .SelectMany((own, s) => LabelledGame.PairsOf(s, own.Rows.Count, own.Columns.Count))
-                .Select(pair =>
-                    _lines.TryGetValue(pair, out (long Line, int Start) found)
-                        ? found.Start
-                        : throw Missing(pair, caution)
-                ),
-        ];
+        double[] ofRow = InOrder(player: 0, caution);
+        double[]? ofColumn = _player < 0 ? null : InOrder(player: 1, caution);
         if (alike != "")
         {
             warnings.Add("labels-look-alike", $"{_table.Path}:{caution}");
         }
 
-        double[] ordered = new double[_values.Count];
+        return new(
+            _states,
+            [.. _actions.Select(own => own.Rows)],
+            [.. _actions.Select(own => own.Columns)],
+            Labels.Of(_features.Select(i => _table.Columns[i])),
+            ofRow,
+            _state >= 0,
+            ofColumn
+        );
+    }
+
+    // Looking each pair up stops at the first gap, so a sparse file cannot ask for a huge table.
+    private double[] InOrder(int player, string caution)
+    {
+        int[] starts =
+        [
+            .. _actions
+                .SelectMany((own, s) => LabelledGame.PairsOf(s, own.Rows.Count, own.Columns.Count))
+                .Select(pair =>
+                    _lines.TryGetValue((pair, player), out (long Line, int Start) found)
+                        ? found.Start
+                        : throw Missing(pair, player, caution)
+                ),
+        ];
+        double[] ordered = new double[starts.Length * _features.Length];
         for (int i = 0; i < starts.Length; i++)
         {
             CollectionsMarshal
@@ -125,14 +155,22 @@ internal sealed class GameFile
                 .CopyTo(ordered.AsSpan(i * _features.Length));
         }
 
-        return new(
-            _states,
-            [.. _actions.Select(own => own.Rows)],
-            [.. _actions.Select(own => own.Columns)],
-            Labels.Of(_features.Select(i => _table.Columns[i])),
-            ordered,
-            _state >= 0
-        );
+        return ordered;
+    }
+
+    private int ReadPlayer()
+    {
+        if (_player < 0 || Cell.LooselyEqual(_table[_player], _players[0]))
+        {
+            return 0;
+        }
+
+        if (!Cell.LooselyEqual(_table[_player], _players[1]))
+        {
+            throw _table.Error(_player, "is not row or col. A game has those two players, and no more.");
+        }
+
+        return 1;
     }
 
     private void ReadLine()
@@ -148,9 +186,16 @@ internal sealed class GameFile
             Intern(_actions[state].Rows, _row, Limits.MaxActions),
             Intern(_actions[state].Columns, _column, Limits.MaxActions)
         );
-        if (!_lines.TryAdd(pair, (_table.Line, _values.Count)))
+        int player = ReadPlayer();
+        if (!_lines.TryAdd((pair, player), (_table.Line, _values.Count)))
         {
-            throw _table.Error($"{Describe(pair)} is repeated: it was given at line {_lines[pair].Line}.");
+            string advice =
+                _player < 0 && _table.Has("player")
+                    ? " To give each player a line, the player column must hold row or col."
+                    : "";
+            throw _table.Error(
+                $"{Describe(pair, player)} is repeated: it was given at line {_lines[(pair, player)].Line}.{advice}"
+            );
         }
 
         if (
@@ -185,20 +230,21 @@ internal sealed class GameFile
         return index;
     }
 
-    private string Describe(Pair pair) =>
-        LabelledGame.Describe(
+    private string Describe(Pair pair, int player) =>
+        (_player < 0 ? "" : $"player '{_players[player]}', ")
+        + LabelledGame.Describe(
             _state < 0 ? null : _states[pair.State],
             _actions[pair.State].Rows[pair.Row],
             _actions[pair.State].Columns[pair.Column]
         );
 
-    private InputException Missing(Pair pair, string caution)
+    private InputException Missing(Pair pair, int player, string caution)
     {
         long First(Func<Pair, bool> shares) =>
-            _lines.First(entry => entry.Key.State == pair.State && shares(entry.Key)).Value.Line;
+            _lines.First(entry => entry.Key.Pair.State == pair.State && shares(entry.Key.Pair)).Value.Line;
         return new(
-            $"{_table.Path}: {Describe(pair)} is missing. That row first appears at line {First(other => other.Row == pair.Row)} and that col at line "
-                + $"{First(other => other.Column == pair.Column)}, and every pair of actions needs a line.{caution}"
+            $"{_table.Path}: {Describe(pair, player)} is missing. That row first appears at line {First(other => other.Row == pair.Row)} and that col at line "
+                + $"{First(other => other.Column == pair.Column)}, and every pair of actions needs a line{(_player < 0 ? "" : " for each player")}.{caution}"
         );
     }
 }

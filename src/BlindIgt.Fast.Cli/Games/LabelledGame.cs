@@ -9,13 +9,15 @@ internal readonly record struct Pair(int State, int Row, int Column);
 /// <param name="Features">The names of the weights.</param>
 /// <param name="Values">The features, in the order that <see cref="FeatureGame"/> takes them.</param>
 /// <param name="HasStates">Whether the user named the states.</param>
+/// <param name="ColumnValues">The column player's own features, if they were given.</param>
 internal sealed record LabelledGame(
     Labels States,
     Labels[] Rows,
     Labels[] Columns,
     Labels Features,
     double[] Values,
-    bool HasStates
+    bool HasStates,
+    double[]? ColumnValues = null
 )
 {
     public const string OnlyState = "1";
@@ -24,11 +26,12 @@ internal sealed record LabelledGame(
     public const string End = "end";
 
     public FeatureGame Game { get; } =
-        new(
+        Build(
             [.. Rows.Select(labels => labels.Count)],
             [.. Columns.Select(labels => labels.Count)],
             Features.Count,
-            Values
+            Values,
+            ColumnValues
         );
 
     public IEnumerable<int> StateIndices => Enumerable.Range(0, States.Count);
@@ -63,6 +66,11 @@ internal sealed record LabelledGame(
         [.. StateCell(pair.State), Rows[pair.State][pair.Row], Columns[pair.State][pair.Column]];
 
     public string NextStateName(int next) => next == Transition.End ? End : States[next];
+
+    private static FeatureGame Build(int[] rows, int[] columns, int features, double[] ofRow, double[]? ofColumn) =>
+        ofColumn is null
+            ? new(rows, columns, features, ofRow)
+            : FeatureGame.GeneralSum(rows, columns, features, ofRow, ofColumn);
 }
 
 /// <summary>One player's action in one state.</summary>

@@ -2,7 +2,7 @@ using Kind = BlindIgt.Fast.Cli.NfgTokens.Kind;
 
 namespace BlindIgt.Fast.Cli;
 
-/// <summary>Reads a two-player constant-sum game in Gambit's strategic format, in its payoff or its outcome variant.</summary>
+/// <summary>Reads a two-player game in Gambit's strategic format, in its payoff or its outcome variant.</summary>
 internal static class NfgFile
 {
     // Decimals and fractions are rounded as they are read, so sums agree only to this share of the payoffs.
@@ -26,23 +26,34 @@ internal static class NfgFile
         tokens.TrySkip(Kind.Quoted);
         Labels rows = Distinct(first, path, warnings);
         Labels columns = Distinct(second, path, warnings);
-        List<double> payoffs = ReadCells(tokens, path, rows, columns);
+        List<(double Row, double Column)> payoffs = ReadCells(tokens, rows.Count * columns.Count);
         tokens.Take(Kind.End, $"the end of the file after {Words.Count(payoffs.Count, "cell")}");
 
         // In the file, player 1's strategy varies fastest.
-        double[] byRow =
+        (double Row, double Column)[] byRow =
         [
             .. LabelledGame
                 .PairsOf(0, rows.Count, columns.Count)
                 .Select(pair => payoffs[(pair.Column * rows.Count) + pair.Row]),
         ];
+        double[]? ofColumn = IsConstantSum(byRow, tokens.Rounding) ? null : [.. byRow.Select(cell => cell.Column)];
         return new(
             Labels.Of([LabelledGame.OnlyState]),
             [rows],
             [columns],
             Labels.Of(["payoff"]),
-            byRow,
-            HasStates: false
+            [.. byRow.Select(cell => cell.Row)],
+            HasStates: false,
+            ofColumn
+        );
+    }
+
+    private static bool IsConstantSum((double Row, double Column)[] cells, double rounding)
+    {
+        static double Size((double Row, double Column) cell) => Math.Abs(cell.Row) + Math.Abs(cell.Column);
+        double sum = cells[0].Row + cells[0].Column;
+        return cells.All(cell =>
+            Math.Abs(cell.Row + cell.Column - sum) <= (2 * rounding) + (SumTolerance * (Size(cells[0]) + Size(cell)))
         );
     }
 
@@ -133,7 +144,7 @@ internal static class NfgFile
         return labels;
     }
 
-    private static List<double> ReadCells(NfgTokens tokens, string path, Labels rows, Labels columns)
+    private static List<(double Row, double Column)> ReadCells(NfgTokens tokens, int cells)
     {
         (double, double) Payoffs() => (tokens.Number("a payoff to player 1"), tokens.Number("a payoff to player 2"));
         List<(double, double)>? outcomes = tokens.TrySkip(Kind.Open) ? [(0, 0)] : null;
@@ -145,30 +156,12 @@ internal static class NfgFile
             tokens.Take(Kind.Close, "} after an outcome's two payoffs");
         }
 
-        List<double> payoffs = [];
-        double sum = 0;
-        double size = 0;
-        for (int cell = 0; cell < rows.Count * columns.Count; cell++)
+        List<(double, double)> payoffs = [];
+        while (payoffs.Count < cells)
         {
-            long line = tokens.Line;
-            (double mine, double theirs) = outcomes is null
-                ? Payoffs()
-                : outcomes[tokens.Whole(0, outcomes.Count - 1, "an outcome's number")];
-            (sum, size) = cell == 0 ? (mine + theirs, Math.Abs(mine) + Math.Abs(theirs)) : (sum, size);
-            if (
-                Math.Abs(mine + theirs - sum)
-                > (2 * tokens.Rounding) + SumTolerance * (size + Math.Abs(mine) + Math.Abs(theirs))
-            )
-            {
-                throw InputException.At(
-                    path,
-                    line,
-                    $"the game is not constant-sum. The payoffs at {LabelledGame.Describe(null, rows[cell % rows.Count], columns[cell / rows.Count])} "
-                        + $"are {mine} and {theirs}, which sum to {mine + theirs:G15}, but those at {LabelledGame.Describe(null, rows[0], columns[0])} sum to {sum:G15}."
-                );
-            }
-
-            payoffs.Add(mine);
+            payoffs.Add(
+                outcomes is null ? Payoffs() : outcomes[tokens.Whole(0, outcomes.Count - 1, "an outcome's number")]
+            );
         }
 
         return payoffs;

@@ -15,13 +15,15 @@ internal sealed class OutcomeColumn
     private readonly PlayColumns _names;
     private readonly int _column;
     private readonly Dictionary<string, double> _words = new(StringComparer.OrdinalIgnoreCase);
-    private readonly HashSet<string> _unused = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _unused;
     private readonly bool _hasCodes;
     private string? _strayCode;
     private long _missing;
 
-    public OutcomeColumn(Table table, PlayColumns names, string name)
+    /// <summary>A word counts as used if either this column or the <paramref name="other"/> player's has it.</summary>
+    public OutcomeColumn(Table table, PlayColumns names, string name, OutcomeColumn? other = null)
     {
+        _unused = other?._unused ?? new(StringComparer.OrdinalIgnoreCase);
         _table = table;
         _names = names;
         _column = table.Find(name, numeric: true);
@@ -105,7 +107,7 @@ internal sealed class OutcomeColumn
         {
             yield return new(
                 "outcomes-missing",
-                $"{path}: the outcome is missing on {Words.Count(_missing, "line")}. Their choices count, but the mean outcomes leave them out."
+                $"{path}: the outcome{(_names.ColumnOutcome is null ? "" : " " + Words.Quote(Name))} is missing on {Words.Count(_missing, "line")}. Their choices count, but the mean outcomes leave them out."
             );
         }
     }

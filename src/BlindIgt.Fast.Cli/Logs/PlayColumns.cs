@@ -22,6 +22,9 @@ internal sealed record PlayColumns
 
     public string? Outcome { get; init; }
 
+    /// <summary>The column player's own outcome, in a general-sum game.</summary>
+    public string? ColumnOutcome { get; init; }
+
     /// <summary>Numbers for outcomes that are written as words.</summary>
     public IReadOnlyList<(string Name, double Value)> OutcomeValues { get; init; } = [];
 
@@ -66,7 +69,7 @@ internal sealed record PlayColumns
             .. States,
             .. Episodes,
             .. Clusters,
-            .. new[] { Count == NoCount ? null : Count, NextState, Step, Outcome }.OfType<string>(),
+            .. new[] { Count == NoCount ? null : Count, NextState, Step, Outcome, ColumnOutcome }.OfType<string>(),
             .. Filters.Select(filter => filter.Column),
             .. Recodings.Select(recoding => recoding.Column),
         ];
@@ -86,13 +89,15 @@ internal sealed record Roles(string Action, string Role, string RowRole, string[
 /// <param name="Clusters">The same by cluster, if there are any.</param>
 /// <param name="Source">How the file was read.</param>
 /// <param name="Outcomes">For a game made from the log: what each pair's mean rests on.</param>
+/// <param name="ColumnOutcomes">The same for the column player, if that game is general-sum.</param>
 internal sealed record Plays(
     LabelledGame Game,
     PlayCounts Counts,
     TransitionCounts? Moves,
     ClusterCounts? Clusters,
     Source Source,
-    OutcomeCounts? Outcomes = null
+    OutcomeCounts? Outcomes = null,
+    OutcomeCounts? ColumnOutcomes = null
 ) : IPlaySink
 {
     public LineCounts Lines => Source.Lines;
@@ -121,9 +126,16 @@ internal sealed record Plays(
         }
     }
 
-    public void AddOutcomes(Pair pair, in OutcomeTally outcomes, int cluster)
+    public void AddOutcomes(Pair pair, bool isRow, in OutcomeTally outcomes, int cluster)
     {
-        Clusters?.AddOutcomes(cluster, pair.State, pair.Row, pair.Column, outcomes);
+        if (isRow)
+        {
+            Clusters?.AddOutcomes(cluster, pair.State, pair.Row, pair.Column, outcomes);
+        }
+        else
+        {
+            Clusters?.AddColumnOutcomes(cluster, pair.State, pair.Row, pair.Column, outcomes);
+        }
     }
 
     public void AddMove(Pair pair, int nextState, double count, int cluster)

@@ -1,7 +1,13 @@
 namespace BlindIgt.Fast.Cli;
 
 /// <summary>A line of a log, or two that were joined. An action that was not seen is <see cref="Labels.None"/>.</summary>
-internal readonly record struct Play(Pair Pair, double Count, int Cluster, OutcomeTally Outcomes = default);
+internal readonly record struct Play(
+    Pair Pair,
+    double Count,
+    int Cluster,
+    OutcomeTally Outcomes = default,
+    OutcomeTally ColumnOutcomes = default
+);
 
 /// <summary>Reads a log that has a line for each player, and joins the two lines of a play. It holds only the lines that still wait for their other half.</summary>
 internal sealed class PlayerLines(Table table, Roles roles)
@@ -41,7 +47,7 @@ internal sealed class PlayerLines(Table table, Roles roles)
         return false;
     }
 
-    /// <summary>The whole play, once both its lines have come. It has the row player's outcomes and cluster.</summary>
+    /// <summary>The whole play, once both its lines have come. It has each line's own outcomes, and the row player's cluster.</summary>
     public Play? Join(Play half)
     {
         if (_pair.IsEmpty || Cell.IsMissing(_pair.Label()))
@@ -73,6 +79,7 @@ internal sealed class PlayerLines(Table table, Roles roles)
         return row with
         {
             Pair = row.Pair with { Column = column.Pair.Column },
+            ColumnOutcomes = column.ColumnOutcomes,
         };
     }
 

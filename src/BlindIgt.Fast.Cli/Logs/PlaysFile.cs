@@ -5,7 +5,7 @@ internal interface IPlaySink
 {
     void AddChoices(Pair pair, double count, int cluster);
 
-    void AddOutcomes(Pair pair, in OutcomeTally outcomes, int cluster);
+    void AddOutcomes(Pair pair, bool isRow, in OutcomeTally outcomes, int cluster);
 
     void AddMove(Pair pair, int nextState, double count, int cluster);
 }
@@ -63,6 +63,9 @@ internal sealed class PlaysFile
             names
         );
         Outcomes = names.Outcome is null ? null : new OutcomeColumn(table, names, names.Outcome);
+        ColumnOutcomes = names.ColumnOutcome is null
+            ? null
+            : new OutcomeColumn(table, names, names.ColumnOutcome, Outcomes);
         if (names.WantsMoves)
         {
             _next = names.Episodes.Length > 0 || names.Step is not null ? -1 : Pick(names.NextState, "next_state");
@@ -73,6 +76,8 @@ internal sealed class PlaysFile
     public Source Source { get; }
 
     public OutcomeColumn? Outcomes { get; }
+
+    public OutcomeColumn? ColumnOutcomes { get; }
 
     public bool HasStates => !_states.IsEmpty;
 
@@ -130,7 +135,7 @@ internal sealed class PlaysFile
         warnings.AddRange([
             .. _vocabulary.Warnings(_table.Path),
             .. _count.Warnings(),
-            .. Outcomes?.Warnings() ?? [],
+            .. (Outcomes?.Warnings() ?? []).Union(ColumnOutcomes?.Warnings() ?? []),
             .. _players?.Warnings() ?? [],
             .. UnusedRules(),
         ]);
@@ -179,6 +184,7 @@ internal sealed class PlaysFile
             _names.Column,
             _names.Step,
             _names.Outcome,
+            _names.ColumnOutcome,
             _names.Roles?.Action,
             _names.Roles?.Role,
         ];
@@ -243,6 +249,11 @@ internal sealed class PlaysFile
             count,
             _clusters.IsEmpty ? 0 : _clusterNames.Intern(_clusters.Label())
         );
+        if (ColumnOutcomes is not null && isRow != true)
+        {
+            play = play with { ColumnOutcomes = ColumnOutcomes.Read(count) };
+        }
+
         return Outcomes is null || isRow == false ? play : play with { Outcomes = Outcomes.Read(count) };
     }
 
@@ -258,7 +269,12 @@ internal sealed class PlaysFile
     {
         if (play.Outcomes.Count > 0 && (play.Pair.Row | play.Pair.Column) >= 0)
         {
-            sink.AddOutcomes(play.Pair, play.Outcomes, play.Cluster);
+            sink.AddOutcomes(play.Pair, isRow: true, play.Outcomes, play.Cluster);
+        }
+
+        if (play.ColumnOutcomes.Count > 0 && (play.Pair.Row | play.Pair.Column) >= 0)
+        {
+            sink.AddOutcomes(play.Pair, isRow: false, play.ColumnOutcomes, play.Cluster);
         }
 
         if (_next >= 0 && play.Pair.State != Labels.None && _vocabulary.NextState(_table[_next], _table) is int next)

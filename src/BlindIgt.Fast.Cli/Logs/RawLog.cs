@@ -9,8 +9,7 @@ internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
     private const int MostUnseen = 1000;
 
     private readonly LogVocabulary _vocabulary = new(names.MatchCase);
-    private readonly Dictionary<(Pair Pair, int Cluster), (double Plays, long Lines, OutcomeTally Outcomes)> _cells =
-    [];
+    private readonly Dictionary<(Pair Pair, int Cluster), Totals> _cells = [];
     private readonly Dictionary<(Pair From, int Next, int Cluster), double> _moves = [];
     private bool _hasStates;
 
@@ -22,17 +21,17 @@ internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
 
     public void AddChoices(Pair pair, double count, int cluster)
     {
-        ref (double Plays, long Lines, OutcomeTally Outcomes) cell = ref CollectionsMarshal.GetValueRefOrAddDefault(
-            _cells,
-            (pair, cluster),
-            out _
-        );
+        ref Totals cell = ref CollectionsMarshal.GetValueRefOrAddDefault(_cells, (pair, cluster), out _);
         cell.Plays += count;
         cell.Lines++;
     }
 
-    public void AddOutcomes(Pair pair, in OutcomeTally outcomes, int cluster) =>
-        CollectionsMarshal.GetValueRefOrAddDefault(_cells, (pair, cluster), out _).Outcomes.Merge(outcomes);
+    public void AddOutcomes(Pair pair, bool isRow, in OutcomeTally outcomes, int cluster)
+    {
+        ref Totals cell = ref CollectionsMarshal.GetValueRefOrAddDefault(_cells, (pair, cluster), out _);
+        ref OutcomeTally own = ref isRow ? ref cell.OfRow : ref cell.OfColumn;
+        own.Merge(outcomes);
+    }
 
     public void AddMove(Pair pair, int nextState, double count, int cluster) =>
         CollectionsMarshal.GetValueRefOrAddDefault(_moves, (pair, nextState, cluster), out _) += count;
@@ -73,13 +72,22 @@ internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
         return Build(stages, file);
     }
 
+    // The pairs of actions that have every outcome which the game needs.
+    private HashSet<Pair> Seen()
+    {
+        HashSet<Pair> With(Func<Totals, OutcomeTally> outcomes) =>
+            [.. _cells.Where(cell => outcomes(cell.Value).Count > 0).Select(cell => cell.Key.Pair)];
+        HashSet<Pair> ofRow = With(cell => cell.OfRow);
+        return names.ColumnOutcome is null ? ofRow : [.. ofRow.Intersect(With(cell => cell.OfColumn))];
+    }
+
     private List<Stage> Stages(List<Warning> warnings)
     {
         ILookup<int, Pair> byState = _cells.Keys.Select(key => key.Pair).ToLookup(pair => pair.State);
         static int[] Taken(IEnumerable<int> actions) => [.. actions.Where(action => action >= 0).Distinct()];
         int[] allRows = Taken(_cells.Keys.Select(key => key.Pair.Row));
         int[] allColumns = Taken(_cells.Keys.Select(key => key.Pair.Column));
-        if (!_cells.Values.Any(cell => cell.Outcomes.Count > 0))
+        if (Seen().Count == 0)
         {
             throw new InputException(
                 $"{table.Path}: no line has both players' actions and an outcome, so there are no payoffs. Give them with --game."
@@ -126,7 +134,7 @@ internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
     // A payoff is never made up. One that was not seen is an unknown or, if the table is taken as known, leaves its state with no game.
     private List<Stage> KeepUsable(List<Stage> stages, List<Warning> warnings)
     {
-        HashSet<Pair> seen = [.. _cells.Where(cell => cell.Value.Outcomes.Count > 0).Select(cell => cell.Key.Pair)];
+        HashSet<Pair> seen = Seen();
         Dictionary<int, int> seenInState = seen.CountBy(pair => pair.State).ToDictionary();
         long Unseen(Stage stage) =>
             Math.Max(1, (long)stage.Rows.Length * stage.Columns.Length) - seenInState.GetValueOrDefault(stage.State);
@@ -180,31 +188,49 @@ internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
                 pair.Row < 0 ? Labels.None : rows[StateOf(pair.State)].IndexOf(_vocabulary.Rows[pair.Row]),
                 pair.Column < 0 ? Labels.None : columns[StateOf(pair.State)].IndexOf(_vocabulary.Columns[pair.Column])
             );
-        var cells = _cells
-            .Where(cell => StateOf(cell.Key.Pair.State) != Labels.None)
-            .Select(cell => (Pair: InGame(cell.Key.Pair), cell.Key.Cluster, cell.Value.Plays, cell.Value.Outcomes))
-            .ToList();
+        (Pair Pair, int Cluster, Totals Totals)[] cells =
+        [
+            .. _cells
+                .Where(cell => StateOf(cell.Key.Pair.State) != Labels.None)
+                .Select(cell => (InGame(cell.Key.Pair), cell.Key.Cluster, cell.Value)),
+        ];
+        OutcomeCounts Pooled(Func<Totals, OutcomeTally> own)
+        {
+            var table = new OutcomeCounts(
+                [.. rows.Select(labels => labels.Count)],
+                [.. columns.Select(labels => labels.Count)]
+            );
+            foreach ((Pair pair, _, Totals totals) in cells.Where(cell => own(cell.Totals).Count > 0))
+            {
+                table[pair.State, pair.Row, pair.Column].Merge(own(totals));
+            }
 
-        var outcomes = new OutcomeCounts([.. rows.Select(own => own.Count)], [.. columns.Select(own => own.Count)]);
-        cells
-            .Where(cell => cell.Outcomes.Count > 0)
-            .ToList()
-            .ForEach(cell => outcomes[cell.Pair.State, cell.Pair.Row, cell.Pair.Column].Merge(cell.Outcomes));
+            return table;
+        }
+
+        OutcomeCounts outcomes = Pooled(cell => cell.OfRow);
+        OutcomeCounts? ofColumn = names.ColumnOutcome is null ? null : Pooled(cell => cell.OfColumn);
         var game = new LabelledGame(
             states,
             rows,
             columns,
             Labels.Of([file.Outcomes!.Name]),
             outcomes.Means(),
-            _hasStates
+            _hasStates,
+            ofColumn?.Means()
         );
         Plays plays = Plays.Empty(game, names, file.Source);
-        foreach ((Pair pair, int cluster, double count, OutcomeTally tally) in cells)
+        foreach ((Pair pair, int cluster, Totals totals) in cells)
         {
-            plays.AddChoices(pair, count, cluster);
-            if (tally.Count > 0)
+            plays.AddChoices(pair, totals.Plays, cluster);
+            if (totals.OfRow.Count > 0)
             {
-                plays.AddOutcomes(pair, tally, cluster);
+                plays.AddOutcomes(pair, isRow: true, totals.OfRow, cluster);
+            }
+
+            if (totals.OfColumn.Count > 0)
+            {
+                plays.AddOutcomes(pair, isRow: false, totals.OfColumn, cluster);
             }
         }
 
@@ -216,7 +242,16 @@ internal sealed class RawLog(Table table, PlayColumns names) : IPlaySink
         return plays with
         {
             Outcomes = outcomes,
+            ColumnOutcomes = game.Game.IsGeneralSum ? ofColumn : null,
         };
+    }
+
+    private struct Totals
+    {
+        public double Plays;
+        public long Lines;
+        public OutcomeTally OfRow;
+        public OutcomeTally OfColumn;
     }
 
     private sealed record Stage(int State, int[] Rows, int[] Columns)

@@ -17,12 +17,14 @@ internal static class EquilibriumReport
         );
 
     public static Section Values(LabelledGame game, Policies policies) =>
-        new(
-            "Value to the row player, entropy included",
-            game.HasStates ? ["state", "value"] : [],
-            game.StateIndices.Select(s => (string[])[.. game.StateCell(s), Words.Number(policies.Value(s))]),
-            game.WithState().Length
-        );
+        game.Game.IsGeneralSum
+            ? ExpectedPayoffs(game, policies)
+            : new(
+                "Value to the row player, entropy included",
+                game.HasStates ? ["state", "value"] : [],
+                game.StateIndices.Select(s => (string[])[.. game.StateCell(s), Words.Number(policies.Value(s))]),
+                game.WithState().Length
+            );
 
     public static Section Rewards(LabelledGame game, double[] rewards, double[] q) =>
         new(
@@ -34,14 +36,22 @@ internal static class EquilibriumReport
             game.WithState("row", "col").Length
         );
 
-    public static OrderedDictionary<string, object> StateJson(LabelledGame game, Policies policies, int state) =>
-        new()
+    public static OrderedDictionary<string, object> StateJson(LabelledGame game, Policies policies, int state)
+    {
+        OrderedDictionary<string, object> json = new()
         {
             ["name"] = game.States[state],
             ["row"] = Map(game.Rows[state], policies.Row(state).ToArray()),
             ["col"] = Map(game.Columns[state], policies.Column(state).ToArray()),
             ["value"] = policies.Value(state),
         };
+        if (game.Game.IsGeneralSum)
+        {
+            json["colValue"] = policies.ColumnValue(state);
+        }
+
+        return json;
+    }
 
     public static OrderedDictionary<string, object> PairJson(LabelledGame game, Pair pair) =>
         new()
@@ -60,6 +70,16 @@ internal static class EquilibriumReport
                 Array.ForEach(fields, field => entry[field.Name] = field.Values[i]);
                 return entry;
             }
+        );
+
+    private static Section ExpectedPayoffs(LabelledGame game, Policies policies) =>
+        new(
+            "Expected payoffs",
+            game.WithState("row player", "column player"),
+            game.StateIndices.Select(s =>
+                (string[])[.. game.StateCell(s), Words.Number(policies.Value(s)), Words.Number(policies.ColumnValue(s))]
+            ),
+            game.WithState().Length
         );
 
     private static string Probability(double value) => value is > 0 and < 1e-4 ? Words.Number(value) : $"{value:F6}";

@@ -100,7 +100,9 @@ internal static class FitCharts
         double best = finite.Max();
         double depth = Math.Max(best - finite.Min(), 0.01);
         Chart chart = new Chart(
-            "Profile likelihood of tau",
+            fit.Report.Temperatures is null
+                ? "Profile likelihood of tau"
+                : "Profile likelihood of the row player's tau",
             to > 10 * from ? Chart.Log("temperature (tau)") : Chart.Linear("temperature (tau)"),
             Chart.Linear("log-likelihood, less its highest", -1.05 * depth, 0.05 * depth)
         ).Line("profile", taus.Zip(profile, (tau, value) => (tau, value - best)), marked: false);

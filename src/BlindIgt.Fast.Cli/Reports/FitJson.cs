@@ -37,6 +37,7 @@ internal static class FitJson
             ("method", fit.Method),
             ("temperature", summary.Temperature),
             ("lambda", summary.Lambda),
+            ("temperatures", report.Temperatures is null ? Absent : TemperaturesReport.Json(fit, report.Temperatures)),
             ("weights", Map(game.Features, fit.Weights)),
             ("beta", Map(game.Features, report.Estimator.Beta.ToArray())),
             ("logLikelihood", report.LogLikelihood),
@@ -125,12 +126,8 @@ internal static class FitJson
             ("clusters", fit.Options.Clusters?.Count ?? Absent),
             ("smoothedStates", summary.SmoothedStates),
             ("skippedStates", summary.SkippedStates),
-            (
-                "payoffs",
-                fit.Payoffs is var (means, counts, errors)
-                    ? EquilibriumReport.PairsJson(game, ("mean", means), ("count", counts), ("standardError", errors))
-                    : Absent
-            ),
+            ("payoffs", Payoffs(fit)),
+            ("branch", BranchReport.Json(game, report.Landmarks)),
             ("states", States(fit)),
             (
                 "dynamics",
@@ -175,4 +172,22 @@ internal static class FitJson
             state["choices"] = new { fit.Totals[s].Row, Col = fit.Totals[s].Column };
             return state;
         });
+
+    private static object Payoffs(FitResult fit)
+    {
+        if (fit.Plays.Outcomes is null)
+        {
+            return Absent;
+        }
+
+        (double[] means, double[] counts, double[] errors) = fit.Payoffs(fit.Plays.Outcomes);
+        List<(string, double[])> fields = [("mean", means), ("count", counts), ("standardError", errors)];
+        if (fit.Plays.ColumnOutcomes is not null)
+        {
+            (means, counts, errors) = fit.Payoffs(fit.Plays.ColumnOutcomes);
+            fields.AddRange(("colMean", means), ("colCount", counts), ("colStandardError", errors));
+        }
+
+        return EquilibriumReport.PairsJson(fit.Game, [.. fields]);
+    }
 }

@@ -83,26 +83,10 @@ internal sealed record FitResult(
 
     /// <summary>The pairs of actions of a raw log that were never seen with an outcome.</summary>
     public IEnumerable<Pair> UnseenPayoffs =>
-        Game.Pairs.Where(pair => Plays.Outcomes?[pair.State, pair.Row, pair.Column].Count == 0);
-
-    /// <summary>A raw log's table, by pair. A mean is NaN where there is no outcome.</summary>
-    public (double[] Means, double[] Counts, double[] Errors)? Payoffs
-    {
-        get
-        {
-            if (Plays.Outcomes is not OutcomeCounts outcomes)
-            {
-                return null;
-            }
-
-            OutcomeTally[] tallies = [.. Game.Pairs.Select(pair => outcomes[pair.State, pair.Row, pair.Column])];
-            return (
-                [.. tallies.Select(tally => tally.Mean)],
-                [.. tallies.Select(tally => tally.Count)],
-                outcomes.StandardErrors()
-            );
-        }
-    }
+        Game.Pairs.Where(pair =>
+            Plays.Outcomes?[pair.State, pair.Row, pair.Column].Count == 0
+            || Plays.ColumnOutcomes?[pair.State, pair.Row, pair.Column].Count == 0
+        );
 
     /// <summary>What the intervals allow for, in a line.</summary>
     public string Allowance
@@ -133,12 +117,24 @@ internal sealed record FitResult(
             ? []
             : Game.Pairs.Where(pair => !Dynamics.Transitions.IsKnown(pair.State, pair.Row, pair.Column));
 
+    /// <summary>One player's table from a raw log, by pair. A mean is NaN where there is no outcome.</summary>
+    public (double[] Means, double[] Counts, double[] Errors) Payoffs(OutcomeCounts outcomes)
+    {
+        OutcomeTally[] tallies = [.. Game.Pairs.Select(pair => outcomes[pair.State, pair.Row, pair.Column])];
+        return (
+            [.. tallies.Select(tally => tally.Mean)],
+            [.. tallies.Select(tally => tally.Count)],
+            outcomes.StandardErrors()
+        );
+    }
+
     /// <summary>NaN if that player was not seen in that state.</summary>
     public double Observed(Choice choice) =>
         choice.In(Plays.Counts) / (choice.IsRow ? Totals[choice.State].Row : Totals[choice.State].Column);
 
     private bool HasEstimate(int feature) =>
         Summary.Status != Status.NoSignal
+        || Report.Temperatures?.RowStatus != Report.Temperatures?.ColumnStatus
         || feature == Scale.FixedFeature
         || (Scale.FixesTemperature && Summary.Rank > 0);
 

@@ -3,14 +3,18 @@ namespace BlindIgt.Fast.Cli;
 /// <summary>The tables of a fit.</summary>
 internal static class FitSections
 {
-    private const string TemperatureLabel = "temperature (tau)";
-
     public static IEnumerable<Section> Of(FitResult fit, bool withProfile) =>
         new[]
         {
             Overview(fit),
-            fit.Plays.Outcomes is null ? null : Outcomes(fit),
+            fit.Plays.Outcomes is null
+                ? null
+                : Outcomes(fit, fit.Plays.Outcomes, $"Payoffs: the mean of {Words.Quote(fit.Game.Features[0])}"),
+            fit.Plays.ColumnOutcomes is null
+                ? null
+                : Outcomes(fit, fit.Plays.ColumnOutcomes, "Payoffs of the column player"),
             Estimates(fit),
+            fit.Report.Temperatures is null ? null : TemperaturesReport.Section(fit, fit.Report.Temperatures),
             withProfile ? FitCharts.Profile(fit) : null,
             fit.Bootstrap is null ? null : Bootstrapped(fit, fit.Bootstrap),
             fit.Summary.Status == Status.Partial ? Identification(fit) : null,
@@ -20,6 +24,14 @@ internal static class FitSections
             Play(fit),
             fit.Recovered is var (rewards, q) ? Rewards(fit, rewards, q) : null,
         }.OfType<Section>();
+
+    public static string[] EstimateHeadings(FitResult fit)
+    {
+        double tail = (1 - fit.Report.Level) / 2;
+        return ["estimate", "std err", $"[{tail:G6}", $"{1 - tail:G6}]"];
+    }
+
+    private static string Whose(FitResult fit) => fit.Report.Temperatures is null ? "" : "row player's ";
 
     private static Section Overview(FitResult fit)
     {
@@ -34,6 +46,15 @@ internal static class FitSections
                     $"{(markov.Transitions.IsEstimated ? "estimated" : "known")}, discount {markov.Discount}, features of {(markov.Features == FeatureKind.Q ? "Q" : "the reward")}",
                 ],
             ];
+        string[][] branch = fit.Game.Game.IsGeneralSum
+            ?
+            [
+                [
+                    "general-sum",
+                    $"from uniform play, the branch passed {BranchReport.Describe(fit.Game, report.Landmarks)}",
+                ],
+            ]
+            : [];
         return new(
             $"Fit by {(fit.Method == Method.Mle ? "maximum likelihood" : "normalised least squares")}: {fit.Summary.Status.Name()}",
             [],
@@ -45,6 +66,7 @@ internal static class FitSections
                 ["read", fit.Plays.Source.ToString()],
                 ["scale", fit.Scale.Description],
                 .. dynamics,
+                .. branch,
                 ["rank", $"{fit.Summary.Rank} of {fit.Game.Features.Count}"],
                 [
                     "log-likelihood",
@@ -102,12 +124,11 @@ internal static class FitSections
             ];
         }
         double tau = fit.Summary.Temperature;
-        double tail = (1 - fit.Report.Level) / 2;
         bool known = fit.Scale.FixesTemperature;
         Interval? range = intervals?.Temperature;
         return new(
             title,
-            ["", "estimate", "std err", $"[{tail:G6}", $"{1 - tail:G6}]"],
+            ["", .. EstimateHeadings(fit)],
             [
                 .. fit.Weights.Select(
                     (weight, k) =>
@@ -119,15 +140,21 @@ internal static class FitSections
                             k == fit.Scale.FixedFeature
                         )
                 ),
-                Row(TemperatureLabel, tau, errors?.Temperature, range, known),
-                Row("lambda (1 / tau)", 1 / tau, errors?.Temperature / tau / tau, range?.Reciprocal(), known),
+                Row(Whose(fit) + "temperature (tau)", tau, errors?.Temperature, range, known),
+                Row(
+                    Whose(fit) + "lambda (1 / tau)",
+                    1 / tau,
+                    errors?.Temperature / tau / tau,
+                    range?.Reciprocal(),
+                    known
+                ),
             ]
         );
     }
 
     private static IEnumerable<string[]> Ranges(FitResult fit, params PerParameter<Interval>?[] sets) =>
         fit
-            .Game.Features.Append(TemperatureLabel)
+            .Game.Features.Append(Whose(fit) + "temperature (tau)")
             .Select(
                 (name, k) =>
                     (string[])
@@ -171,13 +198,13 @@ internal static class FitSections
             ],
         };
 
-    private static Section Outcomes(FitResult fit)
+    private static Section Outcomes(FitResult fit, OutcomeCounts outcomes, string title)
     {
-        (double[] means, double[] counts, double[] errors) = fit.Payoffs!.Value;
+        (double[] means, double[] counts, double[] errors) = fit.Payoffs(outcomes);
         string[] Row(Pair pair, int i) =>
             [.. fit.Game.Cells(pair), Words.Number(means[i]), Words.Number(errors[i]), Words.Amount(counts[i])];
         return new(
-            $"Payoffs: the mean of {Words.Quote(fit.Game.Features[0])}",
+            title,
             fit.Game.WithState("row", "col", "mean", "std err", "count"),
             fit.Game.Pairs.Select(Row),
             fit.Game.WithState("row", "col").Length

@@ -65,11 +65,11 @@ internal static class FitWarnings
             Diagnostic.NotConverged =>
                 "The fit did not converge. The numbers are where it stopped, and are not an estimate.",
             Diagnostic.NotIdentified => NotIdentified(fit),
-            Diagnostic.NashLimit => NashLimit(fit),
+            Diagnostic.NashLimit => TemperaturesReport.OneAtEnd(fit.Report.Temperatures) ?? NashLimit(fit),
             Diagnostic.NoInformation =>
                 "The play says nothing about the temperature or the weights: in this game, and with these counts, "
                     + "no value of them changes the equilibrium.",
-            Diagnostic.NoSignal => NoSignal(fit),
+            Diagnostic.NoSignal => TemperaturesReport.OneAtEnd(fit.Report.Temperatures) ?? NoSignal(fit),
             Diagnostic.UnknownSampleSize =>
                 "The counts are shares, so the sample size is unknown, and there are no standard errors, "
                     + "intervals or test. Multiply shares by the number of plays.",
@@ -94,18 +94,27 @@ internal static class FitWarnings
             Diagnostic.FewClusters =>
                 $"With only {Words.Count(fit.Options.Clusters!.Count, "cluster")}, their spread is poorly known, "
                     + "and the intervals may be too narrow. About ten or more are needed.",
+            Diagnostic.OtherEquilibrium =>
+                "The play is near an equilibrium that is not on the branch from uniform play. NLS fits it far better than "
+                    + "maximum likelihood, which keeps to that branch, so go by --method nls. The test of fit is of the branch.",
             _ => throw new ArgumentOutOfRangeException(nameof(diagnostic)),
         };
 
     private static string NotIdentified(FitResult fit)
     {
+        if (fit.Report.Unidentified.Count == 0)
+        {
+            return "The column player's temperature is not identified: other values fit as well.";
+        }
+
         string directions = Words.List(
             fit.Report.Unidentified.Select(direction => Direction(direction, fit.Game.Features)),
             4,
             "; "
         );
+        string ratio = fit.Report.Temperatures is null ? "" : ", with the temperatures' ratio free to follow";
         string rewards = fit.Dynamics is null ? "" : ", and so are the rewards";
-        return $"The weights are not identified: adding any amount of {directions} to theta / tau fits as well. "
+        return $"The weights are not identified: adding any amount of {directions} to theta / tau fits as well{ratio}. "
             + $"Those shown are one member of that set{rewards}.";
     }
 
@@ -124,7 +133,7 @@ internal static class FitWarnings
         string against = fit.Scale.FixedFeature is null ? "" : ", or runs against the fixed weight";
         string advice = fit.Method == Method.Nls ? "NLS can get the sign wrong, so try --method mle. " : "";
         return $"There is no finite temperature: the play is uniform{against}. {advice}"
-            + "Check that the features are the row player's payoffs.";
+            + $"Check that the features are {(fit.Game.Game.IsGeneralSum ? "each player's own" : "the row player's")} payoffs.";
     }
 
     private static string Rejected(GoodnessOfFit test) =>

@@ -34,7 +34,7 @@ internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
             terminal,
             path,
             ["temperature", "lambda", "status", "state", "player", "action", "probability", "value"],
-            temperatures.SelectMany(Solve)
+            model.Game.Game.IsGeneralSum ? FollowBranches() : temperatures.SelectMany(Solve)
         );
 
     public string Svg() => Chart.Svg(480, 460, Panel("Row player", isRow: true), Panel("Column player", isRow: false));
@@ -42,16 +42,56 @@ internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
     private IEnumerable<object?[]> Solve(double temperature, int index)
     {
         Status status = model.Solver.Solve(model.Rewards, temperature, warmStart: index > 0).Status;
-        Policies policies = model.Solver.Policies;
         if (status != Status.Ok)
         {
             Failures.Add(temperature);
         }
 
-        Array.ForEach(_curves, curve =>
-            curve.Points.Add((temperature, status == Status.Ok ? curve.Choice.In(policies) : double.NaN))
-        );
-        return model.Game.Choices.Select(choice =>
+        return Record(temperature, status, model.Game.Choices, state: null);
+    }
+
+    // The lines are in the branch's order, a state at a time, so a temperature comes again wherever the branch bends back to it.
+    private IEnumerable<object?[]> FollowBranches()
+    {
+        ILookup<int, Choice> choices = model.Game.Choices.ToLookup(choice => choice.State);
+        double[] falling = [.. temperatures.OrderDescending()];
+        List<object?[][]> points = [];
+        double[] coldest = [.. model.Game.StateIndices.Select(_ => double.PositiveInfinity)];
+        model.Solver.Trace(model.Rewards, falling, (state, temperature) =>
+        {
+            points.Add([.. Record(temperature, Status.Ok, choices[state], state)]);
+            coldest[state] = Math.Min(coldest[state], temperature);
+        });
+        foreach (int state in model.Game.StateIndices)
+        {
+            foreach (double temperature in falling.Where(temperature => temperature < coldest[state]))
+            {
+                Failures.Add(temperature);
+                points.Add([.. Record(temperature, Status.NotConverged, choices[state], state)]);
+            }
+        }
+
+        if (temperatures[0] < temperatures[^1])
+        {
+            points.Reverse();
+        }
+
+        return points.SelectMany(lines => lines);
+    }
+
+    private IEnumerable<object?[]> Record(double temperature, Status status, IEnumerable<Choice> choices, int? state)
+    {
+        Policies policies = model.Solver.Policies;
+        foreach (
+            (Choice choice, List<(double, double)> points) in _curves.Where(curve =>
+                curve.Choice.State == (state ?? curve.Choice.State)
+            )
+        )
+        {
+            points.Add((temperature, status == Status.Ok ? choice.In(policies) : double.NaN));
+        }
+
+        return choices.Select(choice =>
             new object?[]
             {
                 temperature,
@@ -77,6 +117,20 @@ internal sealed class TemperatureTrace(KnownModel model, double[] temperatures)
         foreach ((Choice choice, List<(double, double)> points) in _curves.Where(curve => curve.Choice.IsRow == isRow))
         {
             chart.Line(string.Join(": ", [.. model.Game.StateCell(choice.State), choice.Label]), points, marked: false);
+        }
+
+        IEnumerable<double> crossings = model
+            .Solver.Landmarks.ToArray()
+            .Where(mark => mark.Kind == LandmarkKind.Bifurcation)
+            .Select(mark => 1 / mark.Lambda);
+        foreach (
+            (int index, double temperature) in crossings
+                .Where(temperature => temperature <= temperatures.Max())
+                .Take(Chart.MostLines)
+                .Index()
+        )
+        {
+            chart.Guide(index == 0 ? "bifurcation" : null, (temperature, 0), (temperature, 1));
         }
 
         return chart;

@@ -54,6 +54,7 @@ internal sealed class SpecFile
                     .. game.Rows.Concat(game.Columns).Select(labels => (double)labels.Count),
                     .. theta,
                     .. game.Values,
+                    .. game.Game.IsGeneralSum ? game.ColumnValues! : [],
                 ])
             )
         );

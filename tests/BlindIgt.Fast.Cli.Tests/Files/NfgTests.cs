@@ -12,18 +12,21 @@ public class NfgTests : ToolTest
         """;
 
     [Fact]
-    public void PlayerOneVariesFastest() => Assert.Equal([1, 3, 5, 2, 4, 6], Read(Head + "{ 2 3 } 1 9 2 8 3 7 4 6 5 5 6 4").Values);
+    public void PlayerOneVariesFastest() =>
+        Assert.Equal([1, 3, 5, 2, 4, 6], Read(Head + "{ 2 3 } 1 9 2 8 3 7 4 6 5 5 6 4").Values);
 
     [Fact]
     public void TheOutcomeVariant()
     {
         LabelledGame game = Read(Outcomes);
         Assert.Equal([1.5, -0.25, 0, 0, 1.5, -0.25], game.Values);
-        Assert.Equal(["say \"hi\"", "2", "x", "x_2", "{y}", "payoff"], game.Rows[0].Concat(game.Columns[0]).Concat(game.Features));
+        Assert.Equal(
+            ["say \"hi\"", "2", "x", "x_2", "{y}", "payoff"],
+            game.Rows[0].Concat(game.Columns[0]).Concat(game.Features)
+        );
     }
 
     [Theory]
-    [InlineData(Head + "{ 2 2 } 1 -1 2 -2\n3 -2 4 -4", "line 2: the game is not constant-sum. The payoffs at row '1', col '2' are 3 and -2")]
     [InlineData("NFG 1 R \"t\" { \"A\" \"B\" \"C\" } { 1 1 1 } 0 0 0", "3 players")]
     [InlineData(Head + "{ 2 1 } 1 -1", "found the end of the file")]
     [InlineData(Head + "{ 1 1 } 1 -1 2", "found '2'")]
@@ -32,7 +35,8 @@ public class NfgTests : ToolTest
     [InlineData(Head + "{ 99999 99999 } 0 0", "past the limit")]
     [InlineData(Head + "{ 4294967297 1 } 0 0", "from 1 to 100,000")]
     [InlineData("EFG 2 R", "the header NFG 1 R")]
-    public void FaultsAreNamed(string text, string cause) => Refuses(["solve", "--game", Save("game.nfg", text), "--lambda", "1"], "game.nfg", cause);
+    public void FaultsAreNamed(string text, string cause) =>
+        Refuses(["solve", "--game", Save("game.nfg", text), "--lambda", "1"], "game.nfg", cause);
 
     [Seeded(300)]
     public void AnyWayOfWritingAGameReadsBack(Dice dice)
@@ -41,11 +45,23 @@ public class NfgTests : ToolTest
         int[] quarters = [.. Enumerable.Range(0, rows * columns).Select(_ => dice.Between(-99, 99))];
         string Gap() => dice.Pick(" ", "\n", "\t", " \r\n ");
         string Number(int quarter) => dice.Pick($"{quarter}/4", $"{quarter / 4m}", $"{quarter * 25}e-2");
-        string Cell(int i) => quarters[(i % rows * columns) + (i / rows)] is var mine ? Number(mine) + dice.Pick(",", "") + Gap() + Number(sum - mine) + Gap() : "";
-        string Names(int count) => $"{{{string.Concat(Enumerable.Range(0, count).Select(_ => dice.Pick("\"\"", "\"a\"", "\"2\"", "\"a_2\"", "\"\\\"}\"") + Gap()))}}}";
+        string Cell(int i) =>
+            quarters[(i % rows * columns) + (i / rows)] is var mine
+                ? Number(mine) + dice.Pick(",", "") + Gap() + Number(sum - mine) + Gap()
+                : "";
+        string Names(int count) =>
+            $"{{{string.Concat(Enumerable.Range(0, count).Select(_ => dice.Pick("\"\"", "\"a\"", "\"2\"", "\"a_2\"", "\"\\\"}\"") + Gap()))}}}";
         int[] cells = [.. Enumerable.Range(0, quarters.Length)];
-        string text = Head + (dice.Chance(0.5) ? $"{{ {rows} {columns} }}" : $"{{{Names(rows)}{Names(columns)}}}") + dice.Pick("", "\"comment { 1\"") + Gap()
-            + (dice.Chance(0.5) ? string.Concat(cells.Select(Cell)) : $"{{{string.Concat(cells.Reverse().Select(i => $"{{\"\" {Cell(i)}}}"))}}} {string.Join(Gap(), cells.Select(i => cells.Length - i))}");
+        string text =
+            Head
+            + (dice.Chance(0.5) ? $"{{ {rows} {columns} }}" : $"{{{Names(rows)}{Names(columns)}}}")
+            + dice.Pick("", "\"comment { 1\"")
+            + Gap()
+            + (
+                dice.Chance(0.5)
+                    ? string.Concat(cells.Select(Cell))
+                    : $"{{{string.Concat(cells.Reverse().Select(i => $"{{\"\" {Cell(i)}}}"))}}} {string.Join(Gap(), cells.Select(i => cells.Length - i))}"
+            );
         LabelledGame game = Read(text);
         Assert.Equal((rows, columns), (game.Rows[0].Count, game.Columns[0].Count));
         Assert.Equal(quarters.Select(quarter => quarter / 4.0), game.Values);
@@ -58,11 +74,18 @@ public class NfgTests : ToolTest
         for (int edits = dice.Between(1, 3); edits > 0; edits--)
         {
             int at = dice.Between(0, text.Length - 3);
-            text = text.Remove(at, dice.Between(0, 2)).Insert(at, dice.Pick("", "\"", "{", "}", "\\", "-", "/", "e999", "9999999999", " 0 ", "\n"));
+            text = text.Remove(at, dice.Between(0, 2))
+                .Insert(at, dice.Pick("", "\"", "{", "}", "\\", "-", "/", "e999", "9999999999", " 0 ", "\n"));
         }
 
-        Exception error = Record.Exception(() => Assert.All(Read(text).Values, value => Assert.True(double.IsFinite(value))));
-        Assert.True(error is null || (error is InputException && error.Message.StartsWith("game.nfg, line ", StringComparison.Ordinal)), error?.ToString());
+        Exception error = Record.Exception(() =>
+            Assert.All(Read(text).Values, value => Assert.True(double.IsFinite(value)))
+        );
+        Assert.True(
+            error is null
+                || (error is InputException && error.Message.StartsWith("game.nfg, line ", StringComparison.Ordinal)),
+            error?.ToString()
+        );
     }
 
     private static LabelledGame Read(string text) => NfgFile.Read("game.nfg", new StringReader(text), []);
