@@ -86,6 +86,7 @@ internal static class PeerTable
         LikelihoodTable.Print();
         LargeGame(500, 2);
         LargeGame(1000, 3);
+        TracerTable.Print();
     }
 
     private static void LeastSquares(int rows, int columns, int count)

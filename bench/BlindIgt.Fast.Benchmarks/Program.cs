@@ -9,6 +9,7 @@ var suites = new Dictionary<string, Action>
     ["limits"] = HardwareLimits.Print,
     ["markov"] = MarkovScaling.Print,
     ["likelihood"] = LikelihoodTable.PrintAlone,
+    ["general-sum"] = TracerTable.PrintAlone,
     ["reports"] = FitScaling.Print,
     ["throughput"] = Throughput.Print,
     ["latency"] = Latency.Print,

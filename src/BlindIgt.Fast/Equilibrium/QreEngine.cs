@@ -30,6 +30,7 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
     // Each stage raises lambda by a share within these. A failure within twice the least has lost the path.
     private const double LeastGrowth = 0.01;
     private const double MostGrowth = 16;
+    private const double LeastGrowthShare = 1e-7;
 
     // Makes a fall cost next to nothing for an action that does not matter.
     private const double FreeFall = 1e6;
@@ -134,6 +135,11 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
         where V : unmanaged, IVec<V>
     {
         nint slots = Game.SlotCount;
+
+        // A player who is far the sharper switches from one action to another within that much narrower a stretch.
+        double leastGrowth =
+            LeastGrowth
+            * Math.Max(LeastGrowthShare, Math.Min(Game.Tilt.Row / Game.Tilt.Column, Game.Tilt.Column / Game.Tilt.Row));
         double reached = 0;
         double lambda = Math.Min(1, StartingRange / Game.Range);
         Rows.Copy<V>(Game.Bias, _anchor, slots);
@@ -145,7 +151,7 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
             Game.Normalise<V>(logs, probabilities);
             if (!Correct<V>(logs, probabilities, lambda, lambda == 1 ? ErrorAtEnd : error))
             {
-                if (lambda < reached * (1 + (2 * LeastGrowth)))
+                if (lambda < reached * (1 + (2 * leastGrowth)))
                 {
                     return false;
                 }
@@ -163,7 +169,7 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
             Subtract<V>(logs, Game.Bias, _tangent);
             FindTangent<V>(probabilities, lambda);
             reached = lambda;
-            lambda = Math.Min(1, lambda * (1 + Math.Max(LeastGrowth, Reach<V>(logs, _tangent, MostGrowth, lambda))));
+            lambda = Math.Min(1, lambda * (1 + Math.Max(leastGrowth, Reach<V>(logs, _tangent, MostGrowth, lambda))));
         }
 
         return false;

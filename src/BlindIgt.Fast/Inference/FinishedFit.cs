@@ -3,6 +3,8 @@ namespace BlindIgt.Fast;
 /// <summary>A fit with its own copy of all that it rests on. Nothing in it changes, so any thread may draw inferences from it at any time.</summary>
 internal sealed class FinishedFit
 {
+    private const double VastSample = 1e8;
+
     private readonly Lazy<Prediction?> _prediction;
     private readonly FinishedFit[] _players;
 
@@ -134,6 +136,9 @@ internal sealed class FinishedFit
 
     /// <summary>The equilibrium and its derivatives at <see cref="Point"/>, or null if it cannot be solved.</summary>
     public Prediction? Prediction => _prediction.Value;
+
+    /// <summary>Whether a tiny standard error shows a narrow peak. Just at a fold it does not, unless the plays are vast in number too.</summary>
+    public bool TrustsItsCurvature => Summary.Status == Status.Ok && (!Model.HasJumps || Sample.Size > VastSample);
 
     /// <summary>Free frequencies less parameters.</summary>
     public int Spare => Sample.FreeFrequencies - Model.Parameters;

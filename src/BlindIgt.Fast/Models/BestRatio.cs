@@ -24,6 +24,10 @@ internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Mod
     private const double Remaining = 1e-16;
     private const double Hidden = 1e-11;
 
+    // A fall in value from a neighbour that may be a cliff, and the first distance in the log-ratio at which to look for its top.
+    private const double CliffFall = 1;
+    private const double FirstLook = 0.03;
+
     private Evaluation _spare = whole.NewEvaluation(arena);
 
     public override double Weight => whole.Weight;
@@ -44,20 +48,28 @@ internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Mod
         var own = (Profiled)at;
         double length = Math.Max(VecMath.Norm(at.Point), LeastLength * LeastLength);
         Interval bounds = Bounds(length);
-        ReadOnlySpan<double> start = near is null ? centre : WholeOf(near).Point.Span;
         own.Whole.Value = double.NegativeInfinity;
-        if (!start.IsEmpty)
+        if (near is not null)
         {
-            Try(
-                own,
-                Math.Clamp(Follow(start, length), bounds.Lower, bounds.Upper),
-                near is null ? null : WholeOf(near)
-            );
+            Try(own, Follow(WholeOf(near).Point, length, bounds), WholeOf(near));
+        }
+
+        // A distant neighbour may be on a ridge that is not the best one here.
+        bool isClose =
+            near is not null && !HasJumps && Math.Abs(Math.Log(length / VecMath.Norm(near.Point))) < MostSecant;
+        if (centre is not null && !isClose)
+        {
+            Try(own, Follow(centre, length, bounds), near: null);
         }
 
         if (!own.Whole.IsFinite)
         {
             Scan(own, length, bounds);
+        }
+
+        if (HasJumps && !(own.Whole.Value > near?.Value - CliffFall))
+        {
+            LookAround(own);
         }
 
         Climb(own, bounds);
@@ -85,7 +97,7 @@ internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Mod
     }
 
     // The data pin each player's own beta, so the log-ratio moves to keep the other's, or the lesser, as it was.
-    private double Follow(ReadOnlySpan<double> start, double length)
+    private double Follow(ReadOnlySpan<double> start, double length, Interval bounds)
     {
         double before = VecMath.Norm(start[..Count]);
         double slope = model.Anchor switch
@@ -94,7 +106,9 @@ internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Mod
             Anchor.Column => 1,
             _ => Math.Tanh(start[Count] / 2),
         };
-        return before > 0 ? start[Count] + (slope * Math.Log(length / before)) : 0;
+        return before > 0
+            ? Math.Clamp(start[Count] + (slope * Math.Log(length / before)), bounds.Lower, bounds.Upper)
+            : 0;
     }
 
     private void Scan(Profiled own, double length, Interval bounds)
@@ -105,6 +119,17 @@ internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Mod
         {
             Try(own, Math.Min(size, bounds.Upper), near: null);
             Try(own, Math.Max(-size, bounds.Lower), near: null);
+        }
+    }
+
+    // A start may lie just over the edge of a fold, from where no slope leads back.
+    private void LookAround(Profiled own)
+    {
+        double from = own.Whole.Point[Count];
+        for (double size = FirstLook; own.Whole.IsFinite && size < 1; size *= 4)
+        {
+            Try(own, from + size, near: null);
+            Try(own, from - size, near: null);
         }
     }
 

@@ -46,7 +46,7 @@ internal sealed class FisherUncertainty : Uncertainty
     public static bool IsQuadratic(FinishedFit fit, Dispersion dispersion)
     {
         double most = fit.Model.Shape.States.Length > ManyStates ? NearlyQuadratic : AlwaysQuadratic;
-        return fit.Summary.Status == Status.Ok && fit.Spare >= 0 && dispersion.RelativeError(fit.Point) < most;
+        return fit.TrustsItsCurvature && fit.Spare >= 0 && dispersion.RelativeError(fit.Point) < most;
     }
 
     /// <summary>Whether a fit's likelihood may have high ground away from its peak.</summary>

@@ -15,7 +15,7 @@ internal sealed class Profiler(FinishedFit fit, Uncertainty uncertainty)
 
     private bool IsProfiled =>
         fit.Point.Length <= MostProfiledFeatures
-        && !(fit.Summary.Status == Status.Ok && uncertainty.Dispersion.RelativeError(fit.Point) < LeastProfiledError);
+        && !(fit.TrustsItsCurvature && uncertainty.Dispersion.RelativeError(fit.Point) < LeastProfiledError);
 
     /// <summary>Takes a fit as one player sees it, and an uncertainty about all of its model's parameters.</summary>
     public static Profiler Of(FinishedFit fit, Uncertainty uncertainty) =>

@@ -6,6 +6,8 @@ internal sealed class RatioProfile
     // A ratio past this is as good as infinite.
     private const double MostRatio = 1e4;
 
+    private static readonly double _surveyStep = Math.Log(MostRatio) / 6;
+
     private readonly FinishedFit _fit;
     private readonly Uncertainty _whole;
     private readonly Terrain _terrain;
@@ -37,8 +39,17 @@ internal sealed class RatioProfile
         double depth = _inflation * _whole.Quantile(level);
         ProfileWalk[] walks = [new(_terrain, ratio, -1, _ => depth), new(_terrain, ratio, 1, _ => depth)];
 
-        // The highest ground at equal temperatures may lie on another ridge.
+        // High ground may lie on other ridges: at equal temperatures, or where either player's beta stays as it is.
         DepthAtEqual();
+        for (
+            double logRatio = ratio.Reach.Lower;
+            _terrain.IsRugged && logRatio < ratio.Reach.Upper + _surveyStep / 2;
+            logRatio += _surveyStep
+        )
+        {
+            Survey(logRatio);
+        }
+
         Array.ForEach(walks, walk => walk.Advance());
         hasLostEnd = walks.Any(walk => walk.IsLost);
         return new(Math.Exp(walks[0].End), Math.Exp(walks[1].End));
@@ -49,6 +60,18 @@ internal sealed class RatioProfile
     {
         double statistic = Math.Pow(DepthAtEqual() / _inflation, 2);
         return (statistic, _whole.Tail(statistic));
+    }
+
+    private void Survey(double logRatio)
+    {
+        double keepsOther = Math.Exp((_fit.Model.Anchor == Anchor.Row ? -1 : 1) * (logRatio - _fit.LogRatio));
+        foreach (double factor in (double[])[1, keepsOther, Math.Min(1, keepsOther) / MostRatio])
+        {
+            _terrain.Climb(
+                [.. _fit.Point.Select(entry => factor * entry), logRatio],
+                Surface.Level(_fit.Point.Length, logRatio)
+            );
+        }
     }
 
     private double DepthAtEqual()

@@ -1,0 +1,66 @@
+using static BlindIgt.Fast.Benchmarks.Timing;
+
+namespace BlindIgt.Fast.Benchmarks;
+
+/// <summary>The general-sum solver beside a tracer in C++ on Eigen, on the same games.</summary>
+internal static class TracerTable
+{
+    private const double SameAnswer = 1e-7;
+
+    private static readonly int[] _turns = [10, 20, 30, 45, 60];
+
+    public static void PrintAlone()
+    {
+        PeerTable.PrintHeader();
+        Print();
+    }
+
+    public static void Print()
+    {
+        Race("3 x 3, normal payoffs, lambda = 10", 3, Workloads.Normals(2000 * 2 * 9, 1), 10, 2);
+        Race("10 x 10, normal payoffs, lambda = 10", 10, Workloads.Normals(500 * 2 * 100, 1), 10, 2);
+        int[] claims = [.. Enumerable.Range(180, 121)];
+        IEnumerable<double> Dilemma(int side) =>
+            from row in claims
+            from column in claims
+            select (double)Math.Min(row, column) + (2 * side * Math.Sign(column - row));
+        Race("traveller's dilemma, 121 x 121, lambda = 0.1", claims.Length, [.. Dilemma(1), .. Dilemma(-1)], 0.1, 1);
+    }
+
+    private static void Race(string name, int actions, double[] payoffs, double lambda, double leastSpeedUp)
+    {
+        int size = 2 * actions * actions;
+        int games = payoffs.Length / size;
+        GameSolver solver = GameSolver.GeneralSum([actions], [actions]);
+        double[] answers = new double[games * 2 * actions];
+        void Pass()
+        {
+            for (int i = 0; i < games; i++)
+            {
+                Require(solver.Solve(payoffs.AsSpan(i * size, size), 1 / lambda).Status);
+                solver.Policies.Row(0).CopyTo(answers.AsSpan(2 * i * actions));
+                solver.Policies.Column(0).CopyTo(answers.AsSpan(((2 * i) + 1) * actions));
+            }
+        }
+
+        bool Agrees(Peer peer)
+        {
+            peer.Run();
+            return peer.Answers.Zip(answers).All(pair => Math.Abs(pair.First - pair.Second) <= SameAnswer);
+        }
+
+        Pass();
+        Peer[] boldest = _turns
+            .Select(turn => Peer.Make(["qre_tracer"], (actions, games, turn), payoffs, [lambda], answers.Length))
+            .Where(builds => builds.All(Agrees))
+            .MinBy(builds => Enumerable.Range(0, 5).Min(_ => Once(builds[0].Run)))
+            ?? throw new InvalidOperationException($"No setting of the peer gives our answers for {name}.");
+        PeerTable.Race(
+            $"general-sum QRE, {name}",
+            new(Pass, games),
+            boldest,
+            peer => Agree(name, peer.Answers, answers, SameAnswer),
+            leastSpeedUp
+        );
+    }
+}
