@@ -91,7 +91,7 @@ internal static unsafe class Rows
     /// Adds A B to C, where A[i, j] is <c>a[i * aRow + j * aTerm]</c>, so that a transpose costs nothing.
     /// B has <paramref name="terms"/> rows and C has <paramref name="count"/>, both of length <paramref name="stride"/>.
     /// </summary>
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     public static void AddProduct<V>(
         double* a,
         nint aRow,
@@ -102,11 +102,26 @@ internal static unsafe class Rows
         nint count,
         nint stride
     )
+        where V : unmanaged, IVec<V> => AddProduct<V>(a, aRow, aTerm, b, terms, c, count, stride, stride);
+
+    /// <summary>The same for the first <paramref name="width"/> entries of each row.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public static void AddProduct<V>(
+        double* a,
+        nint aRow,
+        nint aTerm,
+        double* b,
+        nint terms,
+        double* c,
+        nint count,
+        nint stride,
+        nint width
+    )
         where V : unmanaged, IVec<V>
     {
         for (; count >= 5; count -= 5, a += 5 * aRow, c += 5 * stride)
         {
-            for (nint k = 0; k < stride; k += V.Count)
+            for (nint k = 0; k < width; k += V.Count)
             {
                 double* to = c + k;
                 double* from = b + k;
@@ -136,7 +151,7 @@ internal static unsafe class Rows
 
         for (; count > 0; count--, a += aRow, c += stride)
         {
-            for (nint k = 0; k < stride; k += V.Count)
+            for (nint k = 0; k < width; k += V.Count)
             {
                 V sum = V.Load(c + k);
                 for (nint j = 0; j < terms; j++)

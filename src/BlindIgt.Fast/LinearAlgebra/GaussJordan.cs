@@ -6,61 +6,103 @@ internal static unsafe class GaussJordan
     // Stands in for a smaller pivot, so that a singular system has a finite answer. Callers' matrices have entries of about 1 or more.
     private const double LeastPivot = 1e-30;
 
+    // A diagonal entry this large a share of its column's largest is kept as the pivot, which spares most swaps and their branches.
+    private const double GoodPivot = 0.25;
+
+    private const int LongRow = 48;
+
+    /// <summary>A row's length for this many columns. An odd number of cache lines keeps a long column from crowding one set of the cache.</summary>
+    public static int Stride(int columns) => columns < LongRow ? Simd.Pad(columns) : ((columns + 7) & -8) | 8;
+
     /// <summary>
     /// Eliminates in place, and returns the sign of the determinant. Unknown i is then row i's right-hand side times <paramref name="inverses"/>[i].
+    /// The matrix needs room for a vector's worth of rows after its own.
     /// </summary>
+    /// <remarks>
+    /// It takes a vector's worth of columns at a time. Each column, once eliminated, holds its multipliers instead, so that the columns
+    /// further right get all of that panel's row operations in one product.
+    /// </remarks>
     [MethodImpl(AggressiveOptimization)]
     public static int Eliminate<V>(double* matrix, nint size, nint stride, double* inverses)
         where V : unmanaged, IVec<V>
     {
         int sign = 1;
         double* end = matrix + (size * stride);
-        for (nint k = 0; k < size; k++)
+        for (nint panel = 0; panel < size; panel += V.Count)
         {
-            double* own = matrix + (k * stride);
-            double* best = FindPivot(own, end, stride, k);
-            double pivot = Math.Abs(best[k]) < LeastPivot ? LeastPivot : best[k];
-            double inverse = inverses[k] = 1 / pivot;
-            sign = (pivot < 0) == (best != own) ? sign : -sign;
-
-            for (nint c = k & -V.Count; best != own && c < stride; c += V.Count)
+            nint pivots = Math.Min(V.Count, size - panel);
+            for (nint k = panel; k < panel + pivots; k++)
             {
-                V displaced = V.Load(own + c);
-                V.Load(best + c).Store(own + c);
-                displaced.Store(best + c);
-            }
+                double* own = matrix + (k * stride);
+                sign = SwapIfSmall<V>(own, end, stride, panel, k) ? -sign : sign;
+                double pivot = Math.Abs(own[k]) < LeastPivot ? LeastPivot : own[k];
+                double inverse = inverses[k] = 1 / pivot;
+                sign = pivot < 0 ? -sign : sign;
+                V isPivot = V.Equal(V.Indices, (double)(k - panel));
+                V lead = V.Load(own + panel);
 
-            // The vector that holds column k goes last, because the others read their multipliers from it.
-            for (nint c = stride - V.Count; c + V.Count > k + 1; c -= V.Count)
-            {
-                V lead = V.Load(own + c);
-                V scaled = lead * inverse;
-                for (double* row = matrix; row < end; row += stride)
+                // The pivot's own lane starts from 0, and so ends as the multiplier.
+                V scaled = V.Select(isPivot, 1.0, lead) * inverse;
+                V keep = V.Select(isPivot, default, 1.0);
+                for (double* row = matrix + panel; row < end; row += stride)
                 {
-                    V.MulSub(scaled, row[k], V.Load(row + c)).Store(row + c);
+                    V.MulSub(scaled, row[k - panel], V.Load(row) * keep).Store(row);
                 }
 
-                lead.Store(own + c);
+                (lead * keep).Store(own + panel);
             }
+
+            UpdateRest<V>(matrix, size, stride, panel, pivots);
         }
 
         return sign;
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static double* FindPivot(double* row, double* end, nint stride, nint column)
+    private static bool SwapIfSmall<V>(double* own, double* end, nint stride, nint panel, nint column)
+        where V : unmanaged, IVec<V>
     {
-        double* best = row;
-        double largest = Math.Abs(row[column]);
-        for (row += stride; row < end; row += stride)
+        double largest = 0;
+        for (double* row = own + stride; row < end; row += stride)
         {
-            if (Math.Abs(row[column]) > largest)
-            {
-                largest = Math.Abs(row[column]);
-                best = row;
-            }
+            largest = double.MaxNative(largest, Math.Abs(row[column]));
         }
 
-        return best;
+        if (!(Math.Abs(own[column]) < GoodPivot * largest))
+        {
+            return false;
+        }
+
+        double* best = own + stride;
+        while (best + stride < end && Math.Abs(best[column]) != largest)
+        {
+            best += stride;
+        }
+
+        for (nint c = panel; c < stride; c += V.Count)
+        {
+            V displaced = V.Load(own + c);
+            V.Load(best + c).Store(own + c);
+            displaced.Store(best + c);
+        }
+
+        return true;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void UpdateRest<V>(double* matrix, nint size, nint stride, nint panel, nint pivots)
+        where V : unmanaged, IVec<V>
+    {
+        nint first = panel + V.Count;
+        if (first < stride)
+        {
+            double* leads = matrix + (size * stride) + first;
+            for (nint k = 0; k < pivots; k++)
+            {
+                Rows.Copy<V>(matrix + ((panel + k) * stride) + first, leads + (k * stride), stride - first);
+            }
+
+            Rows.AddProduct<V>(matrix + panel, stride, 1, leads, pivots, matrix + first, size, stride, stride - first);
+        }
     }
 }

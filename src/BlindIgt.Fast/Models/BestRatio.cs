@@ -86,8 +86,8 @@ internal sealed class BestRatio(Arena arena, Objective whole, Sample sample, Mod
     // They keep the other player's scaled beta from next to 0 up to the model's radius.
     private Interval Bounds(double length)
     {
-        double dullest = Math.Log(LeastLength / Math.Max(length, 1));
-        double sharpest = Math.Log(Math.Max(model.Radius / length, 1));
+        double dullest = Math.Max(Math.Log(LeastLength / Math.Max(length, 1)), -model.MostLogRatio);
+        double sharpest = Math.Clamp(Math.Log(model.Radius / length), 0, model.MostLogRatio);
         return model.Anchor switch
         {
             Anchor.Row => new(dullest, sharpest),

@@ -7,9 +7,6 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal abstract class Model(FeatureGame game, Transitions? transitions, double discount, Anchor anchor)
 {
-    /// <summary>Past this length of scaled beta, a logit has too few digits left to compare two likelihoods by.</summary>
-    public const double FarthestRadius = 1e11;
-
     public FeatureGame Game { get; } = game;
 
     public GameShape Shape => Game.Shape;
@@ -41,6 +38,15 @@ internal abstract class Model(FeatureGame game, Transitions? transitions, double
 
     /// <summary>The length of scaled beta up to which searches go as a rule. It keeps range / tau within what the solvers promise.</summary>
     public abstract double Radius { get; }
+
+    /// <summary>
+    /// How far a likelihood that is still rising is followed. Past 1e11 a logit has too few digits left to compare two likelihoods by.
+    /// With two temperatures, every point is a search of its own, and the solvers soon fail slowly.
+    /// </summary>
+    public double FarthestRadius => IsTilted ? 10 * Radius : 1e11;
+
+    /// <summary>The largest size of the temperatures' log-ratio that searches go to.</summary>
+    public virtual double MostLogRatio => double.PositiveInfinity;
 
     /// <summary>Whether a state's game changes with the play in other states, so that no state can be solved or judged alone.</summary>
     public abstract bool LinksStates { get; }

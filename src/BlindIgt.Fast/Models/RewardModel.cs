@@ -9,6 +9,9 @@ internal sealed class RewardModel(FeatureGame game, Transitions transitions, dou
     // Q sums many rewards, so beta has less room than with features of Q.
     public override double Radius => 1e4;
 
+    // The noisier player's entropy enters the other's logits times the ratio.
+    public override double MostLogRatio => Math.Log(1e6);
+
     public override bool LinksStates => true;
 
     public override int Width => Simd.Pad(Parameters + 1);

@@ -30,12 +30,12 @@ internal sealed unsafe class BimatrixJacobian
     public BimatrixJacobian(Arena arena, GameShape shape, Bimatrix game, int mostPushes)
     {
         long Few(StateLayout state) => Math.Min(state.Rows, state.Columns);
-        long Stride(StateLayout state) => Simd.Pad((int)Few(state) + 1 + OwnSides + mostPushes);
+        long Stride(StateLayout state) => GaussJordan.Stride((int)Few(state) + 1 + OwnSides + mostPushes);
         long table = shape.States.Max(state => Math.Max(state.Rows, state.Columns) * Stride(state));
         _game = game;
         _left = arena.Take(table);
         _right = arena.Take(table);
-        _matrix = arena.Take(shape.States.Max(state => (Few(state) + 1) * Stride(state)));
+        _matrix = arena.Take(shape.States.Max(state => (Few(state) + 1 + Simd.Lanes) * Stride(state)));
         _inverses = arena.Take(shape.MostSlots);
         _push = arena.Take(shape.MostSlots);
         _change = arena.Take(shape.MostSlots);
@@ -120,7 +120,7 @@ internal sealed unsafe class BimatrixJacobian
         nint many = _many = layout.ActionsOf(1 - _fewPlayer);
         nint fewSlot = _fewSlot = layout.SlotOf(_fewPlayer);
         nint manySlot = _manySlot = layout.SlotOf(1 - _fewPlayer);
-        nint stride = _stride = Simd.Pad((int)few + 1 + sides);
+        nint stride = _stride = GaussJordan.Stride((int)few + 1 + sides);
         nint padded = Simd.Pad((int)few);
         double* probabilities = node.Probabilities;
         double* gains = _game.Gains;

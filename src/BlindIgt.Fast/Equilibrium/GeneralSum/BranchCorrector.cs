@@ -171,7 +171,12 @@ internal sealed unsafe class BranchCorrector
                 node.Orientation += 2 * _symmetry.Orientation<V>(_game, node, _normal, _lambdaNormal);
             }
 
-            _game.Normalise<V>(node.Logs, node.Probabilities);
+            // A step keeps the probabilities' sum to second order, which will do for a point that is only on the way.
+            if (size > tolerance || tolerance <= Exact)
+            {
+                _game.Normalise<V>(node.Logs, node.Probabilities);
+            }
+
             if (size <= tolerance)
             {
                 return moved;

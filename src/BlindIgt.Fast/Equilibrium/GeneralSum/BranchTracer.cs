@@ -21,13 +21,13 @@ internal sealed unsafe class BranchTracer
     // A step is sized for the tangent to turn this far, and is taken back if it turns by more than the most.
     private const double UsualTurn = 0.3;
     private const double MostTurn = 0.6;
-    private const double MostGrowth = 2.5;
+    private const double MostGrowth = 1.7;
 
     // A chord that misses the mean of its ends' tangents may have jumped to another branch. The miss counts as this many times its turn.
-    private const double GapWeight = 12;
+    private const double GapWeight = 6;
 
     // As shares of a step: the last Newton step on the way, the same where care is needed, and all of them together.
-    private const double RoughShare = 0.03;
+    private const double RoughShare = 0.1;
     private const double FineShare = 1e-3;
     private const double MostCorrection = 0.4;
 

@@ -29,7 +29,7 @@ internal sealed unsafe class Symmetry
         _ends = new int[shape.MostSlots];
         _classOf = new int[shape.MostSlots];
         int classes = Math.Min(shape.MostSlots, MostOrientedClasses);
-        _matrix = arena.Take((classes + 1L) * Simd.Pad(classes + 1));
+        _matrix = arena.Take((classes + 1L + Simd.Lanes) * GaussJordan.Stride(classes + 1));
 
         // The runtime allocates for its first sort.
         _keys.AsSpan().Sort(_slots.AsSpan());
@@ -71,7 +71,7 @@ internal sealed unsafe class Symmetry
         }
 
         StateLayout layout = game.Layout;
-        nint stride = Simd.Pad(_classes + 1);
+        nint stride = GaussJordan.Stride(_classes + 1);
         double* border = _matrix + (_classes * stride);
         Rows.Fill<V>(0, _matrix, (_classes + 1) * stride);
         for (int i = 0; i < _actions; i++)
@@ -105,7 +105,11 @@ internal sealed unsafe class Symmetry
     }
 
     // Weights with no simple relation between them, so that two sums of them agree only if their terms do.
-    private static double Mark(int index) => Math.Sqrt(index + Math.PI) % 1;
+    private static double Mark(int index)
+    {
+        double root = Math.Sqrt(index + Math.PI);
+        return root - Math.Floor(root);
+    }
 
     // Colour refinement: actions stay together while they gain equally against play that is equal within each class.
     private void Refine<V>(Bimatrix game, bool mayMix)

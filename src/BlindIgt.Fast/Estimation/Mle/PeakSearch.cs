@@ -53,7 +53,7 @@ internal sealed class PeakSearch
         _bends = workspace.Model is { HasJumps: true, Parameters: 1 }
             ? new BendScan(_summit, workspace, likelihood.Sample)
             : null;
-        _ridge = new Ridge(arena, _summit, likelihood);
+        _ridge = new Ridge(arena, _summit, likelihood, workspace.Model.FarthestRadius);
         _rankCheck = new RankCheck(workspace, game, new LogRatioSystem(arena, workspace.Model, game));
         _prediction = new Prediction(arena, workspace.Model);
         _point = arena.Take(likelihood.Count);

@@ -1,7 +1,7 @@
 namespace BlindIgt.Fast;
 
 /// <summary>Follows the likelihood outwards, towards a temperature of 0, on spheres of growing radius.</summary>
-internal sealed class Ridge(Arena arena, Summit summit, Objective objective)
+internal sealed class Ridge(Arena arena, Summit summit, Objective objective, double farthestRadius)
 {
     private const double Growth = 4;
 
@@ -69,7 +69,7 @@ internal sealed class Ridge(Arena arena, Summit summit, Objective objective)
         Short.Copy(summit.Best, _inner);
         double rise = summit.BestValue - summit.ClimbOnSphere(radius / Growth, _inner, nearLatest: false);
         double lastRise = double.NaN;
-        while (rise > Noise(radius) && radius < Model.FarthestRadius)
+        while (rise > Noise(radius) && radius < farthestRadius)
         {
             radius *= Growth;
             summit.Climber.Region = summit.Climber.Region with { Radius = radius };

@@ -106,7 +106,9 @@ internal sealed class SeparateMleFitter : Fitter
     {
         double length = VecMath.Norm(_peak.Point.Slice(0, Model.Count)) * Model.TiltAt(_peak.Point).Of(player);
         bool isNearEdge = length > Model.Radius / NearEdge;
-        if (!(length > BestRatio.LeastLength) || ValueWith(player, BestRatio.LeastLength / length) >= _peak.Value - Tie)
+        double ofOther = (player == 0 ? 1 : -1) * _peak.Point[Model.Count];
+        double toSilence = Math.Max(BestRatio.LeastLength / length, Math.Exp(ofOther - Model.MostLogRatio));
+        if (!(toSilence < 1) || ValueWith(player, toSilence) >= _peak.Value - Tie)
         {
             return Status.NoSignal;
         }

@@ -80,8 +80,11 @@ internal sealed class SeparateNlsFitter(Arena arena, Model model) : NlsFitter(ar
         return solved;
     }
 
-    private static double LogRatioOf(double share) =>
-        Math.Log(Math.Max(share, BestRatio.LeastLength) / Math.Max(1 - share, BestRatio.LeastLength));
+    private double LogRatioOf(double share)
+    {
+        double logRatio = Math.Log(Math.Max(share, BestRatio.LeastLength) / Math.Max(1 - share, BestRatio.LeastLength));
+        return Math.Clamp(logRatio, -Model.MostLogRatio, Model.MostLogRatio);
+    }
 
     private double FindShare()
     {
