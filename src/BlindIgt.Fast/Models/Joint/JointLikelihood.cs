@@ -1,8 +1,15 @@
+using System.Numerics.Tensors;
+
 namespace BlindIgt.Fast;
 
 /// <summary>The log-likelihood of the choices, the outcomes and the moves together, in the game's <see cref="Unknowns"/> at one beta.</summary>
 internal sealed class JointLikelihood : IWideObjective
 {
+    // A solve that fails takes a thousand times as long as one that does not. So once play past this sharpness has failed, none
+    // nearly as sharp is tried again.
+    private const double LeastHopeless = 1e3;
+    private const double NearlyAsSharp = 0.5;
+
     private readonly Model _model;
     private readonly (Unknowns Part, Range Own)[] _parts;
     private readonly BellmanOperator? _separateStates;
@@ -16,6 +23,7 @@ internal sealed class JointLikelihood : IWideObjective
     private readonly double[] _slopes;
     private readonly double[] _perPair;
     private bool _isWarm;
+    private double _hopeless = double.PositiveInfinity;
 
     public JointLikelihood(Model model, Sample sample, Evidence evidence)
     {
@@ -95,7 +103,7 @@ internal sealed class JointLikelihood : IWideObjective
             _rewards[pair] = Short.Dot(_beta, Features.AsSpan(pair * _beta.Length));
         }
 
-        _isWarm = double.IsFinite(own) && Solve();
+        _isWarm = double.IsFinite(own) && SolveUnlessHopeless();
         if (!_isWarm)
         {
             return double.NegativeInfinity;
@@ -160,6 +168,27 @@ internal sealed class JointLikelihood : IWideObjective
             Payoffs is null ? _model.Game : _model.Game.With(Features),
             Moves?.Transitions.Frozen() ?? _model.Transitions
         );
+
+    private bool SolveUnlessHopeless()
+    {
+        Tilt tilt = Equilibrium.Tilt;
+        double ofEntropy = _model.LinksStates ? 1 / Math.Min(tilt.Row, tilt.Column) : 0;
+        double sharpness =
+            Math.Max(tilt.Row, tilt.Column)
+            * (TensorPrimitives.Max<double>(_rewards) - TensorPrimitives.Min<double>(_rewards) + ofEntropy);
+        if (!(sharpness < _hopeless))
+        {
+            return false;
+        }
+
+        bool solved = Solve();
+        if (!solved && sharpness > LeastHopeless)
+        {
+            _hopeless = NearlyAsSharp * sharpness;
+        }
+
+        return solved;
+    }
 
     private bool Solve()
     {
