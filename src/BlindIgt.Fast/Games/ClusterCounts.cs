@@ -15,7 +15,7 @@ public sealed class ClusterCounts
     public ClusterCounts(FeatureGame game)
         : this((game ?? throw new ArgumentNullException(nameof(game))).Shape) { }
 
-    private ClusterCounts(GameShape shape) => Shape = shape;
+    internal ClusterCounts(GameShape shape) => Shape = shape;
 
     /// <summary>How many clusters have data.</summary>
     public int Count => _indices.Count;

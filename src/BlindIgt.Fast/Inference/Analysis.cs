@@ -9,23 +9,22 @@ internal sealed class Analysis
     private readonly Lazy<Profiler>[] _best;
     private readonly Lazy<Profiler>[] _reported;
 
-    public Analysis(Estimator estimator, PlayCounts counts, Scale scale, FitOptions options)
+    public Analysis(
+        Model model,
+        Method method,
+        FitSettings settings,
+        PlayCounts counts,
+        Scale scale,
+        FitOptions options
+    )
     {
-        Model model = estimator.Model.Frozen();
+        model = model.Frozen();
         model.Shape.Require(counts.Shape, nameof(counts));
         counts = counts.Copy();
         Evidence = Gather(model, options);
         Clusters = options.Clusters is null ? null : Checked(options.Clusters, counts);
         Given = Evidence.Estimate(model);
-        (Estimator, Fit, Joint) = Estimate(
-            Given,
-            estimator.Method,
-            estimator.Settings,
-            counts,
-            scale,
-            Evidence,
-            needsJoint: true
-        );
+        (Estimator, Fit, Joint) = Estimate(Given, method, settings, counts, scale, Evidence, needsJoint: true);
         FinishedFit best = Joint?.Fit ?? (Fit.Method == Method.Mle ? Fit : new(new MleEstimator(Given), counts, scale));
         _best = [new(() => Profile(best, Joint, player: 0)), new(() => Profile(best, Joint, player: 1))];
         _reported =

@@ -13,6 +13,7 @@ public sealed class FitReport
     // Counts that come to less than this many plays have a covariance too near overflow.
     private const double LeastPlays = 1e-100;
 
+    private readonly Lazy<Precision> _precision;
     private readonly Lazy<IReadOnlyList<IReadOnlyList<double>>?> _covariance;
 
     /// <summary>Fits the counts and works out the uncertainty.</summary>
@@ -23,13 +24,20 @@ public sealed class FitReport
     public FitReport(Estimator estimator, PlayCounts counts, Scale scale, double level = 0.95)
         : this(new FitOptions { Level = level }, estimator, counts, scale) { }
 
-    private FitReport(FitOptions options, Estimator estimator, PlayCounts counts, Scale scale)
+    /// <summary>Makes a report whose standard errors and intervals, which are most of its cost, are worked out on first use.</summary>
+    internal FitReport(
+        Model model,
+        Method method,
+        PlayCounts counts,
+        Scale scale,
+        FitOptions options,
+        FitSettings settings
+    )
     {
-        ArgumentNullException.ThrowIfNull(estimator);
         ArgumentNullException.ThrowIfNull(counts);
         Guard.Level(options.Level, "level");
         Level = options.Level;
-        Analysis = new Analysis(estimator, counts, scale, options);
+        Analysis = new Analysis(model, method, settings, counts, scale, options);
         FinishedFit fit = Analysis.Fit;
         Sample sample = Sample.Of(fit.WholeCounts);
         ChoiceCount = sample.Size * sample.Unit;
@@ -51,23 +59,24 @@ public sealed class FitReport
 
         bool canInfer = SampleSizeIsKnown && hasPrecision;
         GoodnessOfFit = TestFit(canInfer, found);
-        if (canInfer && Summary.Status != Status.NotConverged)
-        {
-            (StandardErrors, Intervals) = Quantify(found);
-        }
-
-        if (Analysis.Given.IsTilted)
-        {
-            Temperatures = new PlayerTemperatures(Analysis, Level, StandardErrors, Intervals, found);
-        }
-
-        Diagnostics = [.. found.Distinct().Order()];
+        EarlyDiagnostics = [.. found.Order()];
+        _precision = new(() => Quantify(canInfer && Summary.Status != Status.NotConverged));
         _covariance = new(() =>
             StandardErrors is null
                 ? null
                 : DeltaMethod.Covariance(Reported.Fit, Reported.Uncertainty.Dispersion, StandardErrors)
         );
     }
+
+    private FitReport(FitOptions options, Estimator estimator, PlayCounts counts, Scale scale)
+        : this(
+            (estimator ?? throw new ArgumentNullException(nameof(estimator))).Model,
+            estimator.Method,
+            counts,
+            scale,
+            options,
+            estimator.Settings
+        ) => _ = _precision.Value;
 
     /// <summary>An estimator that holds this fit: ask it for beta or for the rewards. Nothing done with it changes the report.</summary>
     public Estimator Estimator => Analysis.Estimator;
@@ -97,10 +106,10 @@ public sealed class FitReport
     /// By the delta method, from the Fisher information or NLS's sandwich. Infinite for what is not identified,
     /// and 0 for what the scale fixes. Null if the fit did not converge, or the sample size is unknown or beyond precision.
     /// </summary>
-    public PerParameter<double>? StandardErrors { get; }
+    public PerParameter<double>? StandardErrors => _precision.Value.Errors;
 
     /// <summary>Profile intervals, open where the data set no bound. Null when <see cref="StandardErrors"/> is.</summary>
-    public PerParameter<Interval>? Intervals { get; }
+    public PerParameter<Interval>? Intervals => _precision.Value.Intervals;
 
     /// <summary>
     /// The covariance of the weights and then tau, row by row. Null when <see cref="StandardErrors"/> is. The row and the column of
@@ -109,10 +118,10 @@ public sealed class FitReport
     public IReadOnlyList<IReadOnlyList<double>>? Covariance => _covariance.Value;
 
     /// <summary>Each player's temperature and their ratio, if the estimator has one for each. The members above are then about the row player's.</summary>
-    public PlayerTemperatures? Temperatures { get; }
+    public PlayerTemperatures? Temperatures => _precision.Value.Temperatures;
 
     /// <summary>What to know before trusting this report, gravest first. It is empty if all is well.</summary>
-    public IReadOnlyList<Diagnostic> Diagnostics { get; }
+    public IReadOnlyList<Diagnostic> Diagnostics => _precision.Value.Diagnostics;
 
     /// <summary>Orthonormal directions of theta / tau about which the data say nothing.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Unidentified { get; }
@@ -136,6 +145,9 @@ public sealed class FitReport
     public GoodnessOfFit GoodnessOfFit { get; }
 
     internal Analysis Analysis { get; }
+
+    /// <summary>All of <see cref="Diagnostics"/> but those that only the intervals can show.</summary>
+    internal IReadOnlyList<Diagnostic> EarlyDiagnostics { get; }
 
     private Profiler Best => Analysis.Best(Analysis.BestFit.Lead);
 
@@ -216,14 +228,30 @@ public sealed class FitReport
         };
     }
 
-    private (PerParameter<double> Errors, PerParameter<Interval> Intervals) Quantify(List<Diagnostic> found)
+    private Precision Quantify(bool hasIntervals)
     {
-        int lead = Analysis.ReportedFit.Lead;
-        var ofLead = new PlayerPrecision(Analysis, lead, Level, withWeights: true, found);
-        PlayerPrecision ofRow = lead == 0 ? ofLead : new(Analysis, player: 0, Level, withWeights: false, found);
-        return (
-            new(ofRow.Errors.Temperature, ofLead.Errors.Weights),
-            new(ofRow.Intervals.Temperature, ofLead.Intervals.Weights)
-        );
+        List<Diagnostic> found = [.. EarlyDiagnostics];
+        PerParameter<double>? errors = null;
+        PerParameter<Interval>? intervals = null;
+        if (hasIntervals)
+        {
+            int lead = Analysis.ReportedFit.Lead;
+            var ofLead = new PlayerPrecision(Analysis, lead, Level, withWeights: true, found);
+            PlayerPrecision ofRow = lead == 0 ? ofLead : new(Analysis, player: 0, Level, withWeights: false, found);
+            errors = new(ofRow.Errors.Temperature, ofLead.Errors.Weights);
+            intervals = new(ofRow.Intervals.Temperature, ofLead.Intervals.Weights);
+        }
+
+        PlayerTemperatures? temperatures = Analysis.Given.IsTilted
+            ? new(Analysis, Level, errors, intervals, found)
+            : null;
+        return new(errors, intervals, temperatures, [.. found.Distinct().Order()]);
     }
+
+    private sealed record Precision(
+        PerParameter<double>? Errors,
+        PerParameter<Interval>? Intervals,
+        PlayerTemperatures? Temperatures,
+        IReadOnlyList<Diagnostic> Diagnostics
+    );
 }

@@ -31,6 +31,7 @@ internal static class Scenarios
         yield return ("solve capped", Status.NotConverged, () => Solve(1e-4, 2));
         yield return ("solve general-sum", Status.Ok, SolveGeneralSum);
         yield return ("solve Markov", Status.Ok, SolveMarkov);
+        yield return ("the C library's hot calls", Status.Ok, NativeScenario.Prepare);
         yield return ("batches", Status.NoSignal, Batches);
         yield return ("kernels", Status.Partial, Kernels);
         yield return ("counts and draws", Status.Ok, CountAndDraw);

@@ -1,0 +1,168 @@
+namespace BlindIgt.Fast.Native;
+
+/// <summary>A <c>blindigt_report</c>.</summary>
+internal sealed unsafe class Report(Model model, PlayCounts counts, Options options, FitOptions data) : Held
+{
+    // The two temperatures and their ratio follow the weights.
+    private const int TemperatureIntervals = 3;
+
+    private readonly FitReport _fit = new(
+        options.ModelOf(model),
+        options.Method,
+        counts,
+        options.ScaleOf(model),
+        data with
+        {
+            Level = options.Level,
+        },
+        FitSettings.Default
+    );
+
+    [UnmanagedCallersOnly(EntryPoint = "blindigt_report_create")]
+    public static Error Create(nuint game, nuint counts, Options* options, nuint* report)
+    {
+        try
+        {
+            Caller.NewHandle(report) = Handles.Add(
+                new Report(Handles.Get<Game>(game).Model, Handles.Get<Counts>(counts).Plays, Options.Of(options), new())
+            );
+            return Error.Ok;
+        }
+        catch (Exception failure)
+        {
+            return Errors.Record(failure);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "blindigt_report_from_log")]
+    public static Error FromLog(Log* log, Options* options, nuint* report)
+    {
+        try
+        {
+            ref nuint made = ref Caller.NewHandle(report);
+            var read = new LogReader(Caller.One(log));
+            made = Handles.Add(new Report(read.Model, read.Counts, Options.Of(options), read.Options));
+            return Error.Ok;
+        }
+        catch (Exception failure)
+        {
+            return Errors.Record(failure);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "blindigt_report_overview")]
+    public static Error WriteOverview(nuint report, double* theta, nuint length, Overview* overview)
+    {
+        try
+        {
+            FitReport fit = Handles.Get<Report>(report)._fit;
+            GoodnessOfFit test = fit.GoodnessOfFit;
+            fit.Analysis.Fit.Theta.CopyTo(Caller.Array(theta, length, fit.Theta.Count));
+            Caller.One(overview) = new(
+                Summary.Of(fit.Summary, fit.Analysis.Fit.AsSeenBy(1).Summary),
+                fit.ChoiceCount,
+                fit.LogLikelihood,
+                fit.Aic,
+                fit.Bic,
+                test.Statistic,
+                test.P ?? double.NaN,
+                test.DegreesOfFreedom,
+                Bits(fit.EarlyDiagnostics)
+            );
+            return Error.Ok;
+        }
+        catch (Exception failure)
+        {
+            return Errors.Record(failure);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "blindigt_report_intervals")]
+    public static Error WriteIntervals(
+        nuint report,
+        Bounds* intervals,
+        nuint length,
+        double* equalityP,
+        uint* diagnostics
+    )
+    {
+        try
+        {
+            FitReport fit = Handles.Get<Report>(report)._fit;
+            Span<Bounds> all = Caller.Array(intervals, length, fit.Theta.Count + TemperatureIntervals);
+            Caller.One(equalityP, "equality_p") = fit.Temperatures?.EqualityP ?? double.NaN;
+            Caller.One(diagnostics) = Bits(fit.Diagnostics);
+            all.Fill(Bounds.Of(null, null));
+            if (HasIntervals(fit))
+            {
+                Write(fit, all);
+            }
+
+            return Error.Ok;
+        }
+        catch (Exception failure)
+        {
+            return Errors.Record(failure);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "blindigt_report_covariance")]
+    public static Error WriteCovariance(nuint report, double* covariance, nuint length)
+    {
+        try
+        {
+            FitReport fit = Handles.Get<Report>(report)._fit;
+            int size = fit.Theta.Count + 1;
+            Span<double> entries = Caller.Array(covariance, length, size * size);
+            bool isKnown = HasIntervals(fit);
+            for (int i = 0; i < entries.Length; i++)
+            {
+                entries[i] = isKnown ? fit.Covariance![i / size][i % size] : double.NaN;
+            }
+
+            return Error.Ok;
+        }
+        catch (Exception failure)
+        {
+            return Errors.Record(failure);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "blindigt_report_equilibrium")]
+    public static Error WriteEquilibrium(nuint report, double* row, nuint rowLength, double* col, nuint colLength)
+    {
+        try
+        {
+            Policies fitted = Handles.Get<Report>(report)._fit.Equilibrium;
+            new Actions(fitted.Shape, row, rowLength, col, colLength).Fill(fitted);
+            return Error.Ok;
+        }
+        catch (Exception failure)
+        {
+            return Errors.Record(failure);
+        }
+    }
+
+    private static uint Bits(IEnumerable<Diagnostic> diagnostics) =>
+        diagnostics.Aggregate(0u, (bits, diagnostic) => bits | (1u << (int)diagnostic));
+
+    private static bool HasIntervals(FitReport fit) =>
+        fit.Intervals is not null && !fit.Diagnostics.Contains(Diagnostic.ZeroCountsSmoothed);
+
+    private static void Write(FitReport fit, Span<Bounds> all)
+    {
+        for (int k = 0; k < fit.Theta.Count; k++)
+        {
+            all[k] = Bounds.Of(fit.StandardErrors!.Weights[k], fit.Intervals!.Weights[k]);
+        }
+
+        Span<Bounds> temperatures = all[^TemperatureIntervals..];
+        temperatures.Fill(Bounds.Of(fit.StandardErrors!.Temperature, fit.Intervals!.Temperature));
+        temperatures[2] = new(0, 1, 1);
+        if (fit.Temperatures is PlayerTemperatures both)
+        {
+            temperatures[1] = Bounds.Of(both.Column.StandardError, both.Column.Interval);
+            temperatures[2] = Bounds.Of(both.Ratio.StandardError, both.Ratio.Interval);
+        }
+    }
+}

@@ -1,0 +1,255 @@
+/*
+ * BlindIgt.Fast from C and C++: logit equilibria of two-player games, and fits of them to observed play.
+ *
+ * Errors     Each call returns BLINDIGT_OK or an error code, and blindigt_last_error then says why. How a fit or a solve
+ *            came out is no error: it is a blindigt_status.
+ * Arrays     The caller owns every array, and gives its length in elements. Nothing is kept after the call.
+ * Order      Features go by state, then row, then column, then feature. An array over one player's actions goes by state.
+ * Handles    Free each with blindigt_free, in any order. A null, freed or mistaken handle gives BLINDIGT_BAD_HANDLE.
+ * Threads    Games and reports may be shared. Counts may be shared while nobody changes them. A solver, an estimator or a
+ *            batch serves one thread at a time, and gives BLINDIGT_BUSY to another.
+ * Memory     The calls marked "hot" allocate nothing unless they fail.
+ * Process    The library cannot be unloaded, and must not be called in a child that was forked after its first call.
+ */
+#ifndef BLINDIGT_H
+#define BLINDIGT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef int32_t blindigt_error;
+enum {
+  BLINDIGT_OK = 0,
+  BLINDIGT_BAD_ARGUMENT = 1,
+  BLINDIGT_BAD_HANDLE = 2,
+  BLINDIGT_BUSY = 3,
+  BLINDIGT_OUT_OF_MEMORY = 4,
+  BLINDIGT_INTERNAL_ERROR = 5
+};
+
+typedef int32_t blindigt_status;
+enum {
+  BLINDIGT_STATUS_NOT_CONVERGED = 0, /* The numbers are the last iterate, and no answer. */
+  BLINDIGT_STATUS_OK = 1,
+  BLINDIGT_STATUS_PARTIAL = 2,   /* Other weights fit as well. */
+  BLINDIGT_STATUS_NO_SIGNAL = 3, /* There is no finite temperature. */
+  BLINDIGT_STATUS_NASH_LIMIT = 4 /* The likelihood still rises as the temperature goes to 0. */
+};
+
+typedef struct blindigt_game blindigt_game;
+typedef struct blindigt_counts blindigt_counts;
+typedef struct blindigt_solver blindigt_solver;
+typedef struct blindigt_estimator blindigt_estimator;
+typedef struct blindigt_batch blindigt_batch;
+typedef struct blindigt_report blindigt_report;
+
+/* Such as "0.2.0". */
+const char *blindigt_version(void);
+
+/* The width of this build's vectors. */
+int32_t blindigt_vector_bits(void);
+
+/* Why this thread's last failed call failed, in UTF-8. It is valid until the thread's next failure or its end. */
+const char *blindigt_last_error(void);
+
+/* Frees any handle. What was made from it stays valid. */
+blindigt_error blindigt_free(void *handle);
+
+/* ---- Games ---- */
+
+/* The numbers of states and actions. */
+typedef struct {
+  const int32_t *rows; /* The row player's number of actions in each state. */
+  const int32_t *cols;
+  size_t states;
+} blindigt_shape;
+
+/*
+ * A game in which the row player's payoff is features . theta. With col_features, the column player's is col_features . theta.
+ * With NULL and a length of 0, or if the two sum to a constant in each state, the game is zero-sum.
+ */
+blindigt_error blindigt_game_create(const blindigt_shape *shape, int32_t feature_count, const double *features, size_t length,
+                                    const double *col_features, size_t col_length, blindigt_game **game);
+
+enum { BLINDIGT_END = -1 };
+
+/* The probabilities of each pair of actions sum to 1. A next_state of BLINDIGT_END ends the episode. */
+typedef struct {
+  int32_t state, row, col, next_state;
+  double probability;
+} blindigt_transition;
+
+enum { BLINDIGT_FEATURES_OF_Q = 0, BLINDIGT_FEATURES_OF_REWARD = 1 };
+
+/* A Markov game with a zero-sum game's features. `describes` says what a fit takes them for. A solver is always given rewards. */
+blindigt_error blindigt_game_create_markov(const blindigt_game *stages, const blindigt_transition *transitions, size_t length,
+                                           double discount, int32_t describes, blindigt_game **game);
+
+/* The length of the game's payoffs: one for each pair of actions and, if it is general-sum, the column player's after those. */
+blindigt_error blindigt_game_payoff_count(const blindigt_game *game, size_t *count);
+
+/* Hot. Writes the payoffs at these weights. */
+blindigt_error blindigt_game_payoffs(const blindigt_game *game, const double *theta, size_t theta_length, double *payoffs,
+                                     size_t length);
+
+/* ---- Solving ---- */
+
+/* A solver for any payoffs of this game's shape and kind, with its dynamics. */
+blindigt_error blindigt_solver_create(const blindigt_game *game, blindigt_solver **solver);
+
+/*
+ * Hot. Writes each player's probabilities at these temperatures. A general-sum game gets the first equilibrium on the branch
+ * from uniform play. `values` receives the row player's value in each state, or is NULL with a length of 0.
+ */
+blindigt_error blindigt_solve(blindigt_solver *solver, const double *payoffs, size_t length, double temperature,
+                              double col_temperature, double *row, size_t row_length, double *col, size_t col_length,
+                              double *values, size_t values_length, blindigt_status *status);
+
+/* ---- Counts ---- */
+
+enum { BLINDIGT_NOT_SEEN = -1 };
+
+/* No plays yet. They suit any game of this shape. */
+blindigt_error blindigt_counts_create(const blindigt_game *game, blindigt_counts **counts);
+
+/* Hot. Adds plays. One of the two actions may be BLINDIGT_NOT_SEEN. */
+blindigt_error blindigt_counts_observe(blindigt_counts *counts, int32_t state, int32_t row, int32_t col, double count);
+
+/* Hot. Adds a count for each action of each player. */
+blindigt_error blindigt_counts_add(blindigt_counts *counts, const double *row, size_t row_length, const double *col,
+                                   size_t col_length);
+
+/* Hot. Multiplies every count by a factor from 0 to 1, so that old plays fade. 0 forgets them all. */
+blindigt_error blindigt_counts_decay(blindigt_counts *counts, double factor);
+
+/* ---- Fitting ---- */
+
+enum { BLINDIGT_MLE = 0, BLINDIGT_NLS = 1 };
+
+/* Play gives only theta / tau, and a scale is the one outside fact that splits it. */
+enum {
+  BLINDIGT_SCALE_DEFAULT = 0,     /* A single weight is 1. Several have length 1. */
+  BLINDIGT_SCALE_NORM = 1,        /* Theta's length is `value`. */
+  BLINDIGT_SCALE_TEMPERATURE = 2, /* Tau is `value`. */
+  BLINDIGT_SCALE_WEIGHT = 3       /* The weight of `feature` is `value`. */
+};
+
+/* All zeros, or a NULL pointer, give the defaults. */
+typedef struct {
+  int32_t method;
+  int32_t separate_temperatures; /* If not 0, each player has a temperature, and the scale is the row player's. */
+  int32_t scale;
+  int32_t feature;
+  double value;
+  double level; /* Of a report's intervals. 0 stands for 0.95. */
+} blindigt_options;
+
+typedef struct {
+  blindigt_status status;
+  int32_t rank;       /* How many combinations of the weights are identified. */
+  double temperature; /* The row player's. It is infinite with no signal, and 0 at the Nash limit. */
+  double col_temperature;
+} blindigt_summary;
+
+blindigt_error blindigt_estimator_create(const blindigt_game *game, const blindigt_options *options,
+                                         blindigt_estimator **estimator);
+
+/* Hot. Writes one weight for each feature. */
+blindigt_error blindigt_fit(blindigt_estimator *estimator, const blindigt_counts *counts, double *theta, size_t length,
+                            blindigt_summary *summary);
+
+/* Hot. The same after the counts have changed a little: maximum likelihood climbs from its last fit. */
+blindigt_error blindigt_refit(blindigt_estimator *estimator, const blindigt_counts *counts, double *theta, size_t length,
+                              blindigt_summary *summary);
+
+/* For many samples of one game, with one in each vector lane where the model allows. */
+blindigt_error blindigt_batch_create(const blindigt_game *game, const blindigt_options *options, blindigt_batch **batch);
+
+/* Hot. Writes a summary for each of the samples, and their weights one fit after another. */
+blindigt_error blindigt_batch_fit(blindigt_batch *batch, blindigt_counts *const *samples, size_t sample_count, double *thetas,
+                                  size_t length, blindigt_summary *summaries, size_t summaries_length);
+
+/* ---- Reports ---- */
+
+/* Fits the counts, and keeps what intervals need. Later changes to the counts do not reach it. */
+blindigt_error blindigt_report_create(const blindigt_game *game, const blindigt_counts *counts, const blindigt_options *options,
+                                      blindigt_report **report);
+
+/* A line of a log. One action may be BLINDIGT_NOT_SEEN, and an outcome that is missing is NaN. */
+typedef struct {
+  int32_t state, row, col, cluster;
+  double count, outcome, col_outcome;
+} blindigt_play;
+
+typedef struct {
+  const blindigt_game *game; /* Gives the payoffs. If it is NULL, they are the mean outcomes, and intervals allow for their error. */
+  blindigt_shape shape;      /* Read only if there is no game. */
+  const blindigt_play *plays;
+  size_t play_count;
+  int32_t has_col_outcomes; /* If 0, the column player's outcome is minus the row player's. */
+  int32_t has_clusters;     /* If not 0, plays of one cluster may depend on each other. */
+} blindigt_log;
+
+blindigt_error blindigt_report_from_log(const blindigt_log *log, const blindigt_options *options, blindigt_report **report);
+
+/* Bits of `diagnostics`. Later versions may add more. */
+enum {
+  BLINDIGT_NOT_CONVERGED = 1 << 0,
+  BLINDIGT_NOT_IDENTIFIED = 1 << 1,
+  BLINDIGT_NASH_LIMIT = 1 << 2,
+  BLINDIGT_NO_INFORMATION = 1 << 3,
+  BLINDIGT_NO_SIGNAL = 1 << 4,
+  BLINDIGT_UNKNOWN_SAMPLE_SIZE = 1 << 5,
+  BLINDIGT_BEYOND_PRECISION = 1 << 6,
+  BLINDIGT_INTERVAL_END_NOT_FOUND = 1 << 7,
+  BLINDIGT_MODEL_REJECTED = 1 << 8,
+  BLINDIGT_TOO_FEW_PLAYS_TO_TEST = 1 << 9,
+  BLINDIGT_ZERO_COUNTS_SMOOTHED = 1 << 10,
+  BLINDIGT_STATES_SKIPPED = 1 << 11,
+  BLINDIGT_DYNAMICS_TAKEN_AS_KNOWN = 1 << 12,
+  BLINDIGT_MOVES_NOT_SEEN = 1 << 13,
+  BLINDIGT_PAYOFFS_NOT_SEEN = 1 << 14,
+  BLINDIGT_FEW_CLUSTERS = 1 << 15,
+  BLINDIGT_OTHER_EQUILIBRIUM = 1 << 16
+};
+
+typedef struct {
+  blindigt_summary summary;
+  double choices, log_likelihood, aic, bic;
+  double fit_statistic, fit_p; /* G-squared, and its p-value or NaN if there is no test. */
+  int32_t fit_df;
+  uint32_t diagnostics; /* All but BLINDIGT_INTERVAL_END_NOT_FOUND. */
+} blindigt_overview;
+
+/* Writes the weights, and what is known without the intervals. */
+blindigt_error blindigt_report_overview(const blindigt_report *report, double *theta, size_t length, blindigt_overview *overview);
+
+/* An open end is infinite or, below a temperature, 0. All three are NaN where a diagnostic says that there are none. */
+typedef struct {
+  double standard_error, lower, upper;
+} blindigt_interval;
+
+/*
+ * Writes features + 3 intervals: of each weight, of each player's temperature, and of the row player's over the column player's.
+ * `equality_p` receives the p-value of equal temperatures or NaN, and `diagnostics` all of the report's. The first call of this
+ * or of blindigt_report_covariance does most of a report's work.
+ */
+blindigt_error blindigt_report_intervals(const blindigt_report *report, blindigt_interval *intervals, size_t length,
+                                         double *equality_p, uint32_t *diagnostics);
+
+/* Writes the covariance of the weights and then the row player's temperature: (features + 1) squared values, NaN if there is none. */
+blindigt_error blindigt_report_covariance(const blindigt_report *report, double *covariance, size_t length);
+
+/* Writes the fitted probabilities. */
+blindigt_error blindigt_report_equilibrium(const blindigt_report *report, double *row, size_t row_length, double *col,
+                                           size_t col_length);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

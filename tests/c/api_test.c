@@ -1,0 +1,172 @@
+/* The C library as a caller meets it. The known answers are those of the library's own tests. */
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "blindigt.h"
+
+static int passed, failed;
+
+#define EXPECT(condition) ((condition) ? passed++ : (printf("line %d: %s (%s)\n", __LINE__, #condition, blindigt_last_error()), failed++))
+#define OK(call) EXPECT((call) == BLINDIGT_OK)
+#define NEAR(expected, actual, tolerance) EXPECT(fabs((expected) - (actual)) <= (tolerance))
+#define FAILS(call, code, words) EXPECT((call) == (code) && strstr(blindigt_last_error(), words))
+
+static const int32_t two = 2;
+static const blindigt_shape two_by_two = {&two, &two, 1};
+
+static blindigt_game *matrix(const double *of_row, const double *of_col) {
+  blindigt_game *game;
+  OK(blindigt_game_create(&two_by_two, 1, of_row, 4, of_col, of_col ? 4 : 0, &game));
+  return game;
+}
+
+static blindigt_counts *totals(blindigt_game *game, double up, double down, double left, double right) {
+  blindigt_counts *counts;
+  OK(blindigt_counts_create(game, &counts));
+  OK(blindigt_counts_add(counts, (double[]){up, down}, 2, (double[]){left, right}, 2));
+  return counts;
+}
+
+static void solves_a_branch_that_folds(void) {
+  blindigt_game *game = matrix((double[]){6, 6, 7.32, 1}, (double[]){7, 7, 6, 4});
+  blindigt_solver *solver;
+  blindigt_status status;
+  size_t count;
+  double payoffs[8], row[2], col[2];
+  OK(blindigt_game_payoff_count(game, &count));
+  OK(blindigt_game_payoffs(game, (double[]){1}, 1, payoffs, count));
+  OK(blindigt_solver_create(game, &solver));
+  OK(blindigt_free(game));
+  OK(blindigt_solve(solver, payoffs, 8, 0.5, 0.5, row, 2, col, 2, NULL, 0, &status));
+  EXPECT(status == BLINDIGT_STATUS_OK);
+  NEAR(0.089724279, row[0], 1e-9);
+  NEAR(0.974446688, col[0], 1e-9);
+  FAILS(blindigt_solve(solver, payoffs, 4, 0.5, 0.5, row, 2, col, 2, NULL, 0, &status), BLINDIGT_BAD_ARGUMENT, "payoffs must have length 8");
+  FAILS(blindigt_solve(solver, payoffs, 8, NAN, 0.5, row, 2, col, 2, NULL, 0, &status), BLINDIGT_BAD_ARGUMENT, "temperature");
+  OK(blindigt_free(solver));
+}
+
+/* Matching pennies plus 1 is worth 1 each step, and goes on with a discounted chance of 0.45. */
+static void solves_a_markov_game(void) {
+  const double rewards[] = {2, 0, 0, 2};
+  blindigt_transition moves[8];
+  for (int i = 0; i < 8; i++) moves[i] = (blindigt_transition){0, i / 4, i / 2 % 2, i % 2 ? 0 : BLINDIGT_END, 0.5};
+  blindigt_game *stages = matrix(rewards, NULL), *game;
+  blindigt_solver *solver;
+  blindigt_status status;
+  double row[2], col[2], value;
+  FAILS(blindigt_game_create_markov(stages, moves, 7, 0.9, BLINDIGT_FEATURES_OF_REWARD, &game), BLINDIGT_BAD_ARGUMENT, "sum");
+  OK(blindigt_game_create_markov(stages, moves, 8, 0.9, BLINDIGT_FEATURES_OF_REWARD, &game));
+  OK(blindigt_solver_create(game, &solver));
+  OK(blindigt_solve(solver, rewards, 4, 1, 1, row, 2, col, 2, &value, 1, &status));
+  NEAR(1 / 0.55, value, 1e-12);
+}
+
+static void fits_singly_and_in_batches(int32_t separate) {
+  enum { SAMPLES = 70 };
+  blindigt_game *game = matrix((double[]){7, 0, 5, 9}, NULL);
+  const blindigt_options options = {.separate_temperatures = separate};
+  blindigt_estimator *estimator;
+  blindigt_batch *batch;
+  blindigt_counts *samples[SAMPLES];
+  blindigt_summary single, again, summaries[SAMPLES];
+  double theta, thetas[SAMPLES];
+  for (int i = 0; i < SAMPLES; i++) samples[i] = totals(game, 734 + SAMPLES - 1 - i, 1666, 1747, 653);
+  OK(blindigt_estimator_create(game, &options, &estimator));
+  OK(blindigt_batch_create(game, &options, &batch));
+  OK(blindigt_fit(estimator, samples[SAMPLES - 1], &theta, 1, &single));
+  OK(blindigt_refit(estimator, samples[SAMPLES - 1], &theta, 1, &again));
+  OK(blindigt_batch_fit(batch, samples, SAMPLES, thetas, SAMPLES, summaries, SAMPLES));
+  EXPECT(single.status == BLINDIGT_STATUS_OK && (single.temperature != single.col_temperature) == separate);
+  NEAR(separate ? log(734.0 / 1666) / (11 * 1747.0 / 2400 - 9) : 1.113174, 1 / single.temperature, 1e-6);
+  NEAR(single.temperature, again.temperature, 1e-7);
+  NEAR(single.temperature, summaries[SAMPLES - 1].temperature, 1e-7);
+  EXPECT(summaries[0].temperature != summaries[1].temperature);
+  OK(blindigt_free(samples[3]));
+  FAILS(blindigt_batch_fit(batch, samples, SAMPLES, thetas, SAMPLES, summaries, SAMPLES), BLINDIGT_BAD_HANDLE, "freed");
+}
+
+static void reports_on_a_log(void) {
+  const double plays[] = {520, 380, 230, 170}, successes[] = {322, 342, 184, 68};
+  blindigt_play lines[8];
+  for (int i = 0; i < 8; i++) lines[i] = (blindigt_play){0, i / 4, i / 2 % 2, 0, i % 2 ? successes[i / 2] : plays[i / 2] - successes[i / 2], i % 2, NAN};
+  blindigt_log given = {.shape = two_by_two, .plays = lines, .play_count = 8};
+  blindigt_report *report;
+  blindigt_overview overview;
+  blindigt_interval intervals[4];
+  double theta, p, covariance[4], row[2], col[2];
+  uint32_t diagnostics;
+  OK(blindigt_report_from_log(&given, NULL, &report));
+  OK(blindigt_report_overview(report, &theta, 1, &overview));
+  OK(blindigt_report_intervals(report, intervals, 4, &p, &diagnostics));
+  OK(blindigt_report_covariance(report, covariance, 4));
+  OK(blindigt_report_equilibrium(report, row, 2, col, 2));
+  NEAR(6.678188, 1 / overview.summary.temperature, 1e-6);
+  NEAR(4.657525, 1 / intervals[1].upper, 1e-3);
+  NEAR(10.341306, 1 / intervals[1].lower, 1e-3);
+  NEAR(intervals[1].standard_error, sqrt(covariance[3]), 1e-12);
+  NEAR((col[0] * (322.0 / 520 - 0.8) + col[1] * 0.5) / overview.summary.temperature, log(row[0] / row[1]), 1e-9);
+  EXPECT(overview.choices == 2600 && overview.fit_df == 1 && diagnostics == 0);
+  lines[5].row = 2;
+  FAILS(blindigt_report_from_log(&given, NULL, &report), BLINDIGT_BAD_ARGUMENT, "In play 5");
+  EXPECT(report == NULL);
+
+  blindigt_game *game = matrix((double[]){7, 0, 5, 9}, NULL);
+  OK(blindigt_report_create(game, totals(game, 5, 5, 5, 5), NULL, &report));
+  OK(blindigt_report_overview(report, &theta, 1, &overview));
+  EXPECT(overview.summary.status == BLINDIGT_STATUS_NO_SIGNAL && overview.diagnostics == BLINDIGT_NO_SIGNAL);
+}
+
+static void *fails_on_its_own(void *message) {
+  blindigt_free(NULL);
+  strcpy(message, blindigt_last_error());
+  return NULL;
+}
+
+static void refuses_mistakes(void) {
+  const double payoffs[] = {7, 0, 5, 9};
+  blindigt_game *game = matrix(payoffs, NULL), *other;
+  blindigt_counts *counts = totals(game, 1, 2, 3, 4);
+  blindigt_estimator *estimator;
+  blindigt_summary summary;
+  double theta;
+  FAILS(blindigt_game_create(NULL, 1, payoffs, 4, NULL, 0, &other), BLINDIGT_BAD_ARGUMENT, "shape is null");
+  FAILS(blindigt_game_create(&two_by_two, 1, NULL, 4, NULL, 0, &other), BLINDIGT_BAD_ARGUMENT, "features is null");
+  FAILS(blindigt_game_create(&two_by_two, 1, payoffs, (size_t)-1, NULL, 0, &other), BLINDIGT_BAD_ARGUMENT, "limit");
+  FAILS(blindigt_game_create(&two_by_two, 1, payoffs, 4, NULL, 0, NULL), BLINDIGT_BAD_ARGUMENT, "game is null");
+  FAILS(blindigt_estimator_create(game, &(blindigt_options){.method = 7}, &estimator), BLINDIGT_BAD_ARGUMENT, "method");
+  FAILS(blindigt_counts_observe(counts, 0, 2, 0, 1), BLINDIGT_BAD_ARGUMENT, "row");
+  OK(blindigt_estimator_create(game, NULL, &estimator));
+  FAILS(blindigt_fit(estimator, counts, &theta, 0, &summary), BLINDIGT_BAD_ARGUMENT, "theta must have length 1");
+  FAILS(blindigt_fit(estimator, counts, &theta, 1, NULL), BLINDIGT_BAD_ARGUMENT, "summary is null");
+  FAILS(blindigt_fit(estimator, (blindigt_counts *)game, &theta, 1, &summary), BLINDIGT_BAD_HANDLE, "kind");
+  FAILS(blindigt_fit((blindigt_estimator *)&theta, counts, &theta, 1, &summary), BLINDIGT_BAD_HANDLE, "estimator");
+
+  /* A freed handle stays dead after its place is used again. */
+  OK(blindigt_free(counts));
+  OK(blindigt_fit(estimator, totals(game, 1, 2, 3, 4), &theta, 1, &summary));
+  FAILS(blindigt_free(counts), BLINDIGT_BAD_HANDLE, "freed");
+
+  pthread_t thread;
+  char message[200];
+  pthread_create(&thread, NULL, fails_on_its_own, message);
+  pthread_join(thread, NULL);
+  EXPECT(strstr(message, "is null") && strstr(blindigt_last_error(), "freed"));
+}
+
+/* The argument is the width of vectors that this build must have. */
+int main(int count, char **arguments) {
+  EXPECT(strlen(blindigt_version()) >= 5 && strlen(blindigt_last_error()) == 0);
+  EXPECT(count == 2 && blindigt_vector_bits() == atoi(arguments[1]));
+  solves_a_branch_that_folds();
+  solves_a_markov_game();
+  fits_singly_and_in_batches(0);
+  fits_singly_and_in_batches(1);
+  reports_on_a_log();
+  refuses_mistakes();
+  printf("%d checks passed, %d failed\n", passed, failed);
+  return failed != 0;
+}
