@@ -10,6 +10,7 @@ var suites = new Dictionary<string, Action>
     ["markov"] = MarkovScaling.Print,
     ["likelihood"] = LikelihoodTable.PrintAlone,
     ["general-sum"] = TracerTable.PrintAlone,
+    ["c"] = CallsFromC.Print,
     ["reports"] = FitScaling.Print,
     ["throughput"] = Throughput.Print,
     ["latency"] = Latency.Print,

@@ -1,0 +1,84 @@
+"""The states and actions of a game as the user laid them out, so that counts are read and results given in that layout."""
+
+import ctypes
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Floats, floats, is_frame, is_series, pandas
+from ._structs import Shape
+
+Labels = Sequence[Hashable]
+
+
+@dataclass
+class Layout:
+    actions: tuple[Sequence[Labels], Sequence[Labels]]
+    """The row player's and the column player's actions in each state. Without labels they are ranges."""
+
+    states: Labels | None
+    """None for a single game that was given with no axis of states."""
+
+    features: Labels
+    is_labelled: bool = False
+
+    def shape(self) -> Shape:
+        """A struct that keeps the arrays which it points to alive."""
+        count = len(self.actions[0])
+        sizes = [(ctypes.c_int32 * count)(*map(len, own)) for own in self.actions]
+        return Shape(ctypes.cast(sizes[0], ctypes.c_void_p), ctypes.cast(sizes[1], ctypes.c_void_p), count)
+
+    def size(self, player: int) -> int:
+        return sum(map(len, self.actions[player]))
+
+    def read_counts(self, counts: Any, player: int) -> Floats:
+        """One player's counts, state after state. None stands for a player who was not seen."""
+        name = ("row_counts", "col_counts")[player]
+        sizes = [len(own) for own in self.actions[player]]
+        if counts is None:
+            return np.zeros(sum(sizes))
+        if self.is_labelled and (is_series(counts) or is_frame(counts)):
+            return self._align(counts.stack() if is_frame(counts) else counts, player, name)
+        if len(set(sizes)) > 1:
+            parts = [floats(own, name) for own in counts]
+            if [part.shape for part in parts] != [(size,) for size in sizes]:
+                raise ValueError(f"{name} must have an array for each state, with the lengths {sizes}.")
+            return np.concatenate(parts)
+        array = floats(counts, name)
+        if array.shape != (len(sizes), sizes[0]) and not (len(sizes) == 1 and array.shape == (sizes[0],)):
+            raise ValueError(f"{name} must have the shape {(len(sizes), sizes[0])}, but has {array.shape}.")
+        return array
+
+    def by_action(self, values: Floats, player: int) -> Any:
+        """A Series if there are labels. Otherwise an array, or a list of them if the states differ in size."""
+        if self.is_labelled and pandas() is not None:
+            keys = self._keys(player)
+            return pandas().Series(values, keys if self.states is None else pandas().MultiIndex.from_tuples(keys))
+        sizes = [len(own) for own in self.actions[player]]
+        if self.states is None:
+            return values
+        return np.split(values, np.cumsum(sizes)[:-1]) if len(set(sizes)) > 1 else values.reshape(len(sizes), -1)
+
+    def by_feature(self, values: Floats, columns: Labels | None = None) -> Any:
+        """Labels the first axis, if there are labels."""
+        if not self.is_labelled or pandas() is None:
+            return values
+        if columns is None:
+            return pandas().Series(values, list(self.features))
+        return pandas().DataFrame(values, list(self.features), list(columns))
+
+    def _keys(self, player: int) -> list[Hashable]:
+        if self.states is None:
+            return list(self.actions[player][0])
+        return [(state, action) for state, own in zip(self.states, self.actions[player]) for action in own]
+
+    def _align(self, counts: Any, player: int, name: str) -> Floats:
+        places = {key: place for place, key in enumerate(self._keys(player))}
+        aligned = np.zeros(len(places))
+        for key, count in zip(counts.index, floats(counts, name)):
+            if key not in places:
+                raise ValueError(f"{name} has the label {key!r}, but the game has {list(places)[:10]}.")
+            aligned[places[key]] += count
+        return aligned

@@ -1,0 +1,138 @@
+"""Loads the best build of the C library that this CPU can run, on first use, and calls it."""
+
+import ctypes
+import os
+import threading
+from ctypes import c_char_p, c_double, c_int32, c_size_t, c_void_p
+from pathlib import Path
+from typing import Any
+
+_AVX2 = {"avx2", "fma", "bmi1", "bmi2", "movbe", "abm"}
+_AVX512 = _AVX2 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl"}
+
+# Best first: a build's name, its file, and the CPU flags without which it would abort the process.
+_BUILDS: list[tuple[str, str, set[str]]] = [
+    ("avx512", "libblindigt-avx512.so", _AVX512),
+    ("avx2", "libblindigt-avx2.so", _AVX2),
+    ("baseline", "libblindigt.so", set()),
+]
+
+# Each call's arguments: p is a pointer or a handle, n a length, i an int32 and d a double.
+_TYPES = {"p": c_void_p, "n": c_size_t, "i": c_int32, "d": c_double}
+_SIGNATURES = {
+    "free": "p",
+    "game_create": "pipnpnp",
+    "game_create_markov": "ppndip",
+    "game_payoff_count": "pp",
+    "game_payoffs": "ppnpn",
+    "solver_create": "pp",
+    "solve": "ppnddpnpnpnp",
+    "counts_create": "pp",
+    "counts_add": "ppnpn",
+    "counts_decay": "pd",
+    "estimator_create": "ppp",
+    "fit": "pppnp",
+    "refit": "pppnp",
+    "batch_create": "ppp",
+    "batch_fit": "ppnpnpn",
+    "report_create": "pppp",
+    "report_from_log": "ppp",
+    "report_overview": "ppnp",
+    "report_intervals": "ppnpp",
+    "report_covariance": "ppn",
+    "report_equilibrium": "ppnpn",
+}
+_EXCEPTIONS: dict[int, type[Exception]] = {1: ValueError, 2: ValueError, 4: MemoryError}
+
+_loading = threading.Lock()
+_calls: dict[str, Any] = {}
+_is_forked = False
+
+
+def _cpu_flags() -> set[str]:
+    try:
+        with open("/proc/cpuinfo", encoding="ascii", errors="replace") as info:
+            return next((set(line.split()) for line in info if line.startswith("flags")), set())
+    except OSError:
+        return set()
+
+
+def _choose_build() -> Path:
+    folder = Path(__file__).parent
+    flags = _cpu_flags()
+    usable = {name: folder / file for name, file, needs in _BUILDS if needs <= flags and (folder / file).exists()}
+    if not usable:
+        raise ImportError(f"{folder} has no shared library. Install the wheel that src/python/build writes.")
+    wanted = os.environ.get("BLINDIGT_BUILD") or next(iter(usable))
+    if wanted not in usable:
+        raise ValueError(f"BLINDIGT_BUILD is {wanted!r}, but this CPU can run only {', '.join(usable)}.")
+    return usable[wanted]
+
+
+def _load() -> None:
+    library = ctypes.CDLL(str(_choose_build()))
+    calls = {name: getattr(library, "blindigt_" + name) for name in [*_SIGNATURES, "version", "vector_bits", "last_error"]}
+    for name, signature in _SIGNATURES.items():
+        calls[name].argtypes = [_TYPES[letter] for letter in signature]
+    calls["version"].restype = calls["last_error"].restype = c_char_p
+    _calls.update(calls)
+
+
+def _note_fork() -> None:
+    global _is_forked
+    _is_forked = bool(_calls) or _loading.locked()
+
+
+os.register_at_fork(after_in_child=_note_fork)
+
+
+def require_unforked() -> None:
+    """The library's runtime has threads that a fork leaves behind, and a call in the child could wait for them for ever."""
+    if _is_forked:
+        raise RuntimeError(
+            "blindigt cannot be used in a process that was forked after its first use. "
+            "Use threads, or start processes with multiprocessing.get_context('spawn').")
+
+
+def _function(name: str) -> Any:
+    require_unforked()
+    if not _calls:
+        with _loading:
+            if not _calls:
+                _load()
+    return _calls[name]
+
+
+def call(name: str, *arguments: object) -> None:
+    """Makes a call, without the interpreter's lock, and raises its error."""
+    error = _function(name)(*arguments)
+    if error:
+        raise _EXCEPTIONS.get(error, RuntimeError)(_calls["last_error"]().decode())
+
+
+class Handle:
+    """Owns a handle. It stands for that handle as an argument of a call."""
+
+    _as_parameter_: c_void_p
+
+    def __init__(self, creator: str, *arguments: object) -> None:
+        self._as_parameter_ = c_void_p()
+        call(creator, *arguments, ctypes.byref(self._as_parameter_))
+
+    def __del__(self) -> None:
+        # At exit the module's names may be gone already, and the process's memory is about to go too.
+        if self._as_parameter_ and _calls and not _is_forked:
+            _calls["free"](self._as_parameter_)
+
+    def __reduce__(self) -> str:
+        raise TypeError("A blindigt object holds native memory, so it cannot be pickled. Send its numbers instead.")
+
+
+def version() -> str:
+    """The version of the C library."""
+    return str(_function("version")().decode())
+
+
+def vector_bits() -> int:
+    """The width of the vectors in the build that was loaded. BLINDIGT_BUILD=baseline, avx2 or avx512 picks one."""
+    return int(_function("vector_bits")())
