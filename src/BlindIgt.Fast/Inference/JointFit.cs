@@ -77,6 +77,7 @@ internal sealed class JointFit
             _model.IsTilted ? new BestRatio(arena, likelihood, _sample, from.Model, usual) : likelihood
         );
         summit.Begin(Fit.Scale.Region(Math.Max(Radius, 4 * VecMath.Norm(start))));
+        summit.Climber.Enough = likelihood.LeastRise;
         summit.ClimbFrom(start);
         if (scans && start.Length == 1 && !_model.LinksStates && _model.Shape.States.Length <= PeakSearch.FewStates)
         {

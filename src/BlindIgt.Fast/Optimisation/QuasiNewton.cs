@@ -21,8 +21,9 @@ internal sealed class QuasiNewton(IWideObjective objective, int count)
     private const int Memory = 8;
 
     private const int MaxBacktracks = 20;
+    private const double UsualUnknowns = 2;
 
-    // The decrement that may be left, in all and as a share of the weight; and the rounding of a value.
+    // The decrement that may be left, for a few unknowns and as a share of the weight; and the rounding of a value.
     private const double Remaining = 1e-10;
     private const double RemainingShare = 1e-19;
     private const double ValueNoise = 1e-13;
@@ -39,6 +40,9 @@ internal sealed class QuasiNewton(IWideObjective objective, int count)
     private readonly double[] _trial = new double[count];
     private readonly double[] _trialGradient = new double[count];
 
+    /// <summary>The decrement at which a climb ends. It is a sum over the unknowns, so it grows with them.</summary>
+    public double Tolerance => (Remaining * Math.Max(1, count / UsualUnknowns)) + (RemainingShare * objective.Weight);
+
     /// <summary>The steps after which a climb gives up.</summary>
     public int MaxSteps { get; set; } = 400;
 
@@ -54,7 +58,7 @@ internal sealed class QuasiNewton(IWideObjective objective, int count)
         for (; steps < MaxSteps && double.IsFinite(value) && count > 0; steps++)
         {
             double decrement = FindStep();
-            if (decrement <= Remaining + (RemainingShare * objective.Weight))
+            if (decrement <= Tolerance)
             {
                 break;
             }

@@ -25,6 +25,9 @@ internal sealed class ProfileLikelihood(
 
     public override double Weight => Math.Max(joint.Weight, LeastWeight);
 
+    /// <summary>A rise in beta that is lost in what the climbs over the unknowns leave.</summary>
+    public double LeastRise => 100 * _climber.Tolerance;
+
     public override bool HasJumps => joint.HasJumps;
 
     /// <summary>It is left at the last evaluation's unknowns.</summary>

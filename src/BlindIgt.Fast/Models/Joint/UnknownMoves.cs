@@ -9,6 +9,9 @@ internal sealed class UnknownMoves : Unknowns
     // Shared among a pair's moves that were never seen, so that their logits have a finite best value.
     private const double Trace = 1e-2;
 
+    // Added to each count for the start only. Nearer to 0, a logit has so little curvature that the first steps are wild.
+    private const double StartCount = 0.5;
+
     private readonly double _discount;
     private readonly int[] _first;
     private readonly int[] _next;
@@ -55,7 +58,7 @@ internal sealed class UnknownMoves : Unknowns
         Transitions = new Transitions(game, CollectionsMarshal.AsSpan(possible));
         _next = [.. possible.Select(move => move.NextState)];
         _counts = [.. counts];
-        Start = [.. possible.Select(move => Math.Log(move.Probability))];
+        Start = [.. _counts.Select(count => Math.Log(count + StartCount))];
         _chances = new double[_counts.Length];
         _reaches = new double[_counts.Length];
         _information = new double[_counts.Length];

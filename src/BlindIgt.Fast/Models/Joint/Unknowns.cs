@@ -6,7 +6,7 @@ namespace BlindIgt.Fast;
 /// </summary>
 internal abstract class Unknowns
 {
-    /// <summary>The unknowns that fit this part's own data best.</summary>
+    /// <summary>Unknowns that fit this part's own data well.</summary>
     public abstract double[] Start { get; }
 
     /// <summary>Puts these unknowns into the game, and returns their own log-likelihood, less its highest.</summary>
