@@ -93,10 +93,7 @@ internal sealed record FitResult(
     {
         get
         {
-            List<string> parts =
-            [
-                Options.Clusters is null ? "independent plays" : $"{Words.Count(Options.Clusters.Count, "cluster")}",
-            ];
+            List<string> parts = Options.Clusters is null ? [] : [Words.Count(Options.Clusters.Count, "cluster")];
             if (Options.Outcomes is not null)
             {
                 parts.Add("estimated payoffs");
@@ -107,7 +104,15 @@ internal sealed record FitResult(
                 parts.Add("estimated dynamics");
             }
 
-            return "allow for " + (parts.Count == 1 ? parts[0] : $"{string.Join(", ", parts[..^1])} and {parts[^1]}");
+            if (parts.Count == 0)
+            {
+                return "assume independent plays";
+            }
+
+            string listed = parts.Count == 1 ? parts[0] : $"{string.Join(", ", parts[..^1])} and {parts[^1]}";
+            return Options.Clusters is null
+                ? $"allow for {listed}, and assume independent plays"
+                : $"allow for {listed}";
         }
     }
 
