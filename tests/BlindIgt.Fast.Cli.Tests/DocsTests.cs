@@ -7,6 +7,7 @@ public partial class DocsTests : ToolTest
     [Theory]
     [InlineData("README.md")]
     [InlineData("docs/markov-games.md")]
+    [InlineData("docs/general-sum.md")]
     public void TheOutputShownIsWhatTheCommandPrints(string page)
     {
         Match shown = CommandAndOutput().Match(Text(page));
@@ -24,6 +25,21 @@ public partial class DocsTests : ToolTest
         using var printed = new StringWriter();
         Sample(printed);
         Assert.EndsWith("// " + printed.ToString().TrimEnd(), sample[^1]);
+    }
+
+    [Fact]
+    public void EachSimulatedLogGoesToAReportInOneCommand()
+    {
+        string[] commands = Text("docs/fitting.md").Split("```sh\n")[1].Split("```")[0].Replace("\\\n", "").Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        Assert.Equal(2, commands.Length);
+        foreach ((string command, double truth) in commands.Zip([1.0 / 12, 0.04]))
+        {
+            string[] words = [.. command.Replace("'", "").Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+            JsonNode fit = Json(["fit", "--plays", Path.Combine(Repository, words[3]), .. words[4..^1], At(words[^1])]);
+            Assert.InRange(truth, (double)fit["intervals"]["temperature"][0], (double)fit["intervals"]["temperature"][1]);
+            Assert.Empty(fit["diagnostics"].AsArray().Select(code => (string)code).Except(["labels-joined"]));
+            Assert.Contains("<svg", File.ReadAllText(At(words[^1])));
+        }
     }
 
     [Fact]

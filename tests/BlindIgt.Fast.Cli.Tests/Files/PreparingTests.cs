@@ -27,7 +27,7 @@ public class PreparingTests : ToolTest
         );
         Near.Equal(Math.Sqrt(0.4 * 0.6 / 170), (double)Json(fit)["payoffs"][3]["standardError"], 1e-12);
         Assert.InRange((double)Json([.. fit, "--as-known"])["intervals"]["temperature"][0], 1 / 9.0, 1);
-        Assert.Contains("allow for independent plays and estimated payoffs.", Answer(fit).Out);
+        Assert.Contains("allow for estimated payoffs, and assume independent plays.", Answer(fit).Out);
     }
 
     [Fact]
