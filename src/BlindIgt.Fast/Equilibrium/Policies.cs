@@ -4,6 +4,7 @@ namespace BlindIgt.Fast;
 public sealed class Policies
 {
     private readonly bool _isGeneralSum;
+    private Tilt _tilt = Tilt.Even;
 
     internal Policies(Arena arena, GameShape shape, bool isGeneralSum = false)
     {
@@ -33,7 +34,7 @@ public sealed class Policies
     internal Block ColumnValues { get; }
 
     /// <summary>The temperatures that these strategies are, or are to be, solved and valued at.</summary>
-    internal Tilt Tilt { get; set; } = Tilt.Even;
+    internal ref Tilt Tilt => ref _tilt;
 
     /// <summary>The row player's probability of each action.</summary>
     public ReadOnlySpan<double> Row(int state) => View(Probabilities, state, player: 0);

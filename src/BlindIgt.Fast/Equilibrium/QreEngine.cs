@@ -76,7 +76,7 @@ internal sealed unsafe class QreEngine(Arena arena, GameShape shape)
 
         Rows.Copy<V>(warm ? _anchor : Game.Bias, logs, Game.SlotCount);
         Game.Normalise<V>(logs, probabilities);
-        _isMatrixFree = ConjugateSteps.Suits(Game.RowCount, Game.ColumnCount) && Game.Tilt.IsEven;
+        _isMatrixFree = ConjugateSteps.Suits(Game.RowCount, Game.ColumnCount) && Game.IsEven;
         if (_isMatrixFree)
         {
             _conjugate!.Load(Game);

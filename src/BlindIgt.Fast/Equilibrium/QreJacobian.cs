@@ -57,8 +57,8 @@ internal sealed unsafe class QreJacobian
         _probabilities = probabilities;
 
         // With two temperatures, many's gains are this multiple of minus few's, and so is the first B in the matrix.
-        double ratio = game.Tilt.IsEven ? 1 : game.Tilt.Of(rowsAreFew ? 1 : 0) / game.Tilt.Of(rowsAreFew ? 0 : 1);
-        double inverseRatio = game.Tilt.IsEven ? 1 : 1 / ratio;
+        double ratio = game.IsEven ? 1 : game.Tilt.Of(rowsAreFew ? 1 : 0) / game.Tilt.Of(rowsAreFew ? 0 : 1);
+        double inverseRatio = game.IsEven ? 1 : 1 / ratio;
         double* gains = rowsAreFew ? game.RowGains : game.ColumnGains;
         double* manyResponses = game.Responses + _manySlot;
         double* manyProbabilities = probabilities + _manySlot;

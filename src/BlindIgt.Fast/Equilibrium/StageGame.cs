@@ -17,6 +17,8 @@ internal sealed unsafe class StageGame
     // Below this excess of a response over a logit, the gap's cubic term is lost in the exact formula's rounding.
     private const double NearEquilibrium = 1e-5;
 
+    private Tilt _tilt;
+
     public StageGame(Arena arena, GameShape shape)
     {
         long most = 0;
@@ -38,10 +40,13 @@ internal sealed unsafe class StageGame
     public nint SlotCount => PaddedRows + PaddedColumns;
 
     /// <summary>Whether the two tables are each other's negated transposes, and long enough to be used as such.</summary>
-    public bool HasLongRows => RowCount >= LongRow && ColumnCount >= LongRow && Tilt.IsEven;
+    public bool HasLongRows => RowCount >= LongRow && ColumnCount >= LongRow && IsEven;
 
     /// <summary>What each player's table was multiplied by.</summary>
-    public Tilt Tilt { get; private set; }
+    public Tilt Tilt => IsEven ? Tilt.Even : _tilt;
+
+    /// <summary>Whether the players share a temperature. Hot code asks this first.</summary>
+    public bool IsEven { get; private set; }
 
     /// <summary>Q', a padded row for each of the column player's actions.</summary>
     public Block RowGains { get; }
@@ -66,7 +71,7 @@ internal sealed unsafe class StageGame
     public void Load<V>(double* payoffs, nint rows, nint columns, double temperature)
         where V : unmanaged, IVec<V>
     {
-        Tilt = Tilt.Even;
+        IsEven = true;
         nint paddedRows = PaddedRows = Simd.Pad((int)(RowCount = rows));
         nint paddedColumns = PaddedColumns = Simd.Pad((int)(ColumnCount = columns));
         V first = *payoffs;
@@ -131,14 +136,11 @@ internal sealed unsafe class StageGame
         if (tilt.IsEven)
         {
             Load<V>(payoffs, state.Rows, state.Columns, temperature);
-            return;
         }
-
-        double sharper = Math.Max(tilt.Row, tilt.Column);
-        Load<V>(payoffs, state.Rows, state.Columns, temperature / sharper);
-        Rows.Scale<V>(tilt.Row / sharper, RowGains, RowGains, ColumnCount * PaddedRows);
-        Rows.Scale<V>(tilt.Column / sharper, ColumnGains, ColumnGains, RowCount * PaddedColumns);
-        Tilt = tilt;
+        else
+        {
+            LoadTilted<V>(payoffs, state, temperature, tilt);
+        }
     }
 
     /// <summary>The column player's gains against one action of the row player.</summary>
@@ -188,11 +190,7 @@ internal sealed unsafe class StageGame
 
     [MethodImpl(AggressiveInlining)]
     public void Normalise<V>(double* logs, double* probabilities)
-        where V : unmanaged, IVec<V>
-    {
-        Softmax.Normalise<V>(logs, probabilities, PaddedRows);
-        Softmax.Normalise<V>(logs + PaddedRows, probabilities + PaddedRows, PaddedColumns);
-    }
+        where V : unmanaged, IVec<V> => Softmax.NormaliseBoth<V>(logs, probabilities, PaddedRows, SlotCount);
 
     /// <summary>The regularised value over the temperature, without <see cref="Centre"/>. It needs fresh <see cref="Responses"/>.</summary>
     [MethodImpl(AggressiveInlining)]
@@ -211,17 +209,23 @@ internal sealed unsafe class StageGame
             ofColumn = V.MulAdd(V.Load(probabilities + i), V.Load(logs + i), ofColumn);
         }
 
-        return Tilt.IsEven ? V.Sum(ofRow + ofColumn) : (V.Sum(ofRow) / Tilt.Row) + (V.Sum(ofColumn) / Tilt.Column);
+        return IsEven ? V.Sum(ofRow + ofColumn) : (V.Sum(ofRow) / _tilt.Row) + (V.Sum(ofColumn) / _tilt.Column);
     }
 
     /// <summary>The duality gap over the temperature: each strategy's divergence from its logit response. It needs fresh <see cref="Responses"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
     public double Gap<V>(double* logs, double* probabilities)
-        where V : unmanaged, IVec<V> =>
-        (Divergence<V>(Responses, logs, probabilities, PaddedRows) / Tilt.Row)
-        + (
-            Divergence<V>(Responses + PaddedRows, logs + PaddedRows, probabilities + PaddedRows, PaddedColumns)
-            / Tilt.Column
+        where V : unmanaged, IVec<V>
+    {
+        double ofRow = Divergence<V>(Responses, logs, probabilities, PaddedRows);
+        double ofColumn = Divergence<V>(
+            Responses + PaddedRows,
+            logs + PaddedRows,
+            probabilities + PaddedRows,
+            PaddedColumns
         );
+        return IsEven ? ofRow + ofColumn : (ofRow / _tilt.Row) + (ofColumn / _tilt.Column);
+    }
 
     /// <summary>One player's part of the gap.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -260,6 +264,18 @@ internal sealed unsafe class StageGame
         }
 
         return Math.Max(0, Math.Log(V.Sum(total)) + V.Largest(top - mean));
+    }
+
+    [MethodImpl(NoInlining)]
+    private void LoadTilted<V>(double* payoffs, in StateLayout state, double temperature, in Tilt tilt)
+        where V : unmanaged, IVec<V>
+    {
+        double sharper = Math.Max(tilt.Row, tilt.Column);
+        Load<V>(payoffs, state.Rows, state.Columns, temperature / sharper);
+        Rows.Scale<V>(tilt.Row / sharper, RowGains, RowGains, ColumnCount * PaddedRows);
+        Rows.Scale<V>(tilt.Column / sharper, ColumnGains, ColumnGains, RowCount * PaddedColumns);
+        _tilt = tilt;
+        IsEven = false;
     }
 
     private void RespondByDots(double* probabilities, double lambda)

@@ -36,7 +36,7 @@ internal readonly record struct Tilt(double Row, double Column, double RowSlope 
         };
     }
 
-    public bool IsEven => Row == 1 && Column == 1;
+    public bool IsEven { get; } = Row == 1 && Column == 1;
 
     public double Of(int player) => player == 0 ? Row : Column;
 

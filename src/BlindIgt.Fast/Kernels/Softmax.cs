@@ -23,27 +23,73 @@ public static unsafe class Softmax
     internal static void Normalise<V>(double* logits, double* probabilities, nint padded)
         where V : unmanaged, IVec<V>
     {
-        V largest = Padding;
-        V total = default;
-        for (nint i = 0; i < padded; i += V.Count)
+        V largest = Largest<V>(logits, 0, padded);
+        V total = Weigh(logits, probabilities, 0, padded, largest);
+        Finish(logits, probabilities, 0, padded, largest, total, VecMath.Log(total));
+    }
+
+    /// <summary>
+    /// The same for two rows that lie end to end. Each is one long chain of reductions, so the two go side by side, and their logarithms
+    /// share a vector.
+    /// </summary>
+    [MethodImpl(AggressiveOptimization)]
+    internal static void NormaliseBoth<V>(double* logits, double* probabilities, nint second, nint end)
+        where V : unmanaged, IVec<V>
+    {
+        V firstLargest = Largest<V>(logits, 0, second);
+        V secondLargest = Largest<V>(logits, second, end);
+        V firstTotal = Weigh(logits, probabilities, 0, second, firstLargest);
+        V secondTotal = Weigh(logits, probabilities, second, end, secondLargest);
+        V logs = VecMath.Log(V.Select(V.Equal(V.Indices, default), firstTotal, secondTotal));
+        Finish(logits, probabilities, 0, second, firstLargest, firstTotal, V.Spread(logs, 0));
+        Finish(
+            logits,
+            probabilities,
+            second,
+            end,
+            secondLargest,
+            secondTotal,
+            V.Count > 1 ? V.Spread(logs, 1) : VecMath.Log(secondTotal)
+        );
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static V Largest<V>(double* logits, nint start, nint end)
+        where V : unmanaged, IVec<V>
+    {
+        V largest = V.Load(logits + start);
+        for (nint i = start + V.Count; i < end; i += V.Count)
         {
             largest = V.Max(largest, V.Load(logits + i));
         }
 
-        largest = V.Largest(largest);
-        for (nint i = 0; i < padded; i += V.Count)
+        return V.Largest(largest);
+    }
+
+    // Returns the sum of the weights.
+    [MethodImpl(AggressiveInlining)]
+    private static V Weigh<V>(double* logits, double* weights, nint start, nint end, V largest)
+        where V : unmanaged, IVec<V>
+    {
+        V total = default;
+        for (nint i = start; i < end; i += V.Count)
         {
             V weight = VecMath.Exp(V.Load(logits + i) - largest);
-            weight.Store(probabilities + i);
+            weight.Store(weights + i);
             total += weight;
         }
 
-        total = V.Sum(total);
+        return V.Sum(total);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Finish<V>(double* logits, double* weights, nint start, nint end, V largest, V total, V logTotal)
+        where V : unmanaged, IVec<V>
+    {
         V inverse = 1.0 / total;
-        V logTotal = VecMath.Log(total);
-        for (nint i = 0; i < padded; i += V.Count)
+        for (nint i = start; i < end; i += V.Count)
         {
-            (V.Load(probabilities + i) * inverse).Store(probabilities + i);
+            (V.Load(weights + i) * inverse).Store(weights + i);
             (V.Load(logits + i) - largest - logTotal).Store(logits + i);
         }
     }

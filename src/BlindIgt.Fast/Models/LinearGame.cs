@@ -117,7 +117,7 @@ internal sealed unsafe class LinearGame(Model model, Block? ownCells = null)
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     private void AverageOwnCells<V>(in StateLayout state, Policies policies, double* rows, nint width)
         where V : unmanaged, IVec<V>
     {

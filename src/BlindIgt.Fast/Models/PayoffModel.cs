@@ -76,8 +76,12 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ZeroSum
     public bool PredictState(int s, ReadOnlySpan<double> beta, Sample sample, Prediction? near, Prediction result)
     {
         Short.Copy(beta, result.Beta);
-        Short.Copy(beta[..Model.Count], _beta);
-        result.Policies.Tilt = Model.TiltAt(beta);
+        if (Model.IsTilted)
+        {
+            Short.Copy(beta[..Model.Count], _beta);
+            result.Policies.Tilt = Model.TiltAt(beta);
+        }
+
         return Simd.Lanes switch
         {
             8 => PredictState<Vec512>(s, sample, near, result),
@@ -102,8 +106,10 @@ internal sealed unsafe class PayoffWorkspace(Arena arena, Model model) : ZeroSum
             StartFromPlays<V>(s, sample, logs);
         }
 
+        double* weights = Model.IsTilted ? (double*)_beta : result.Beta;
+
         // The level is left out, since a large one would cost digits and changes no strategy.
-        Contraction.Weigh<V>(_features.Of(state), _beta, _beta.Length, 0, Stage);
+        Contraction.Weigh<V>(_features.Of(state), weights, _beta.Length, 0, Stage);
         Engine.Game.Load<V>(Stage, state, 1, result.Policies.Tilt);
         bool isNear = near is not null || Engine.Game.Range <= LogitIteration.MostRange;
         if (!Engine.SolveAndFactor<V>(logs, result.Policies.Probabilities + state.Slot, isNear))

@@ -93,12 +93,8 @@ internal sealed unsafe class Bimatrix
 
     [MethodImpl(AggressiveInlining)]
     public void Normalise<V>(double* logs, double* probabilities)
-        where V : unmanaged, IVec<V>
-    {
-        int next = Layout.ColumnSlot;
-        Softmax.Normalise<V>(logs, probabilities, next);
-        Softmax.Normalise<V>(logs + next, probabilities + next, Layout.SlotCount - next);
-    }
+        where V : unmanaged, IVec<V> =>
+        Softmax.NormaliseBoth<V>(logs, probabilities, Layout.ColumnSlot, Layout.SlotCount);
 
     /// <summary>Weighs a table's rows by the other player's entries, into this player's.</summary>
     [MethodImpl(AggressiveInlining)]
