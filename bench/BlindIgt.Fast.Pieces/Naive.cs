@@ -72,7 +72,7 @@ internal static class Naive
     public static double[] Equilibrium(double[] gains, int actions)
     {
         double[] play = [.. Enumerable.Repeat(1.0 / actions, 2 * actions)];
-        for (double change = 1; change > Settled; )
+        for (double change = 1; change > Settled;)
         {
             double[][] means = Means(gains, play[..actions], play[actions..]);
             double[] next =
@@ -105,7 +105,7 @@ internal static class Naive
         double[] shares = [.. rowCounts.Concat(columnCounts).Select(count => count / rowCounts.Sum())];
         double[] Play(double[] at) =>
             Equilibrium([.. features.Chunk(at.Length).Select(cell => Dot(cell, at))], rowCounts.Length);
-        for (double change = 1; change > Nudge; )
+        for (double change = 1; change > Nudge;)
         {
             double[] play = Play(beta);
             double[][] nudged = [.. beta.Select((_, k) => Play([.. beta.Select((b, j) => j == k ? b + Nudge : b)]))];

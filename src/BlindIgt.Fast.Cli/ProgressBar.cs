@@ -17,7 +17,7 @@ internal sealed class ProgressBar(Terminal terminal, string label, double alread
         {
             long left = (long)Math.Ceiling(seconds * (1 - share) / (share - alreadyDone));
             string line =
-                $"{label} [{new string('#', (int)(share * Width)), -Width}] {share * 100, 3:F0}%  {left / 3600}:{left / 60 % 60:D2}:{left % 60:D2} left";
+                $"{label} [{new string('#', (int)(share * Width)),-Width}] {share * 100,3:F0}%  {left / 3600}:{left / 60 % 60:D2}:{left % 60:D2} left";
             terminal.Error.Write("\r" + line.PadRight(_drawn));
             _drawn = line.Length;
             _nextDraw = seconds + 0.2;

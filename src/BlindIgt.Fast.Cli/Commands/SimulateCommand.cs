@@ -84,16 +84,16 @@ internal sealed class SimulateCommand(Flags flags) : IVerb
     {
         ILookup<Pair, Transition> moves = model.Moves.ToLookup(move => new Pair(move.State, move.Row, move.Column));
         return from state in model.Game.StateIndices
-            from row in Split(samples, policies.Row(state))
-            from column in Split(row.Count, policies.Column(state))
-            let pair = new Pair(state, row.Index, column.Index)
-            from line in model.Dynamics is null
-                ?
-                [
-                    [.. model.Game.Cells(pair), column.Count],
-                ]
-                : Moves(model.Game, pair, column.Count, [.. moves[pair]])
-            select line;
+               from row in Split(samples, policies.Row(state))
+               from column in Split(row.Count, policies.Column(state))
+               let pair = new Pair(state, row.Index, column.Index)
+               from line in model.Dynamics is null
+                   ?
+                   [
+                       [.. model.Game.Cells(pair), column.Count],
+                   ]
+                   : Moves(model.Game, pair, column.Count, [.. moves[pair]])
+               select line;
     }
 
     private IEnumerable<object?[]> Moves(LabelledGame game, Pair pair, long plays, Transition[] moves) =>

@@ -132,7 +132,7 @@ internal sealed class NfgTokens
             '"' => Kind.Quoted,
             _ => Kind.Word,
         };
-        for (int c; Next == Kind.Quoted && (c = Read()) != '"'; )
+        for (int c; Next == Kind.Quoted && (c = Read()) != '"';)
         {
             _buffer.Append(
                 (char)(

@@ -83,7 +83,7 @@ internal sealed class PolicyIteration(Arena arena, GameShape shape, Transitions 
     {
         BellmanPass pass = Begin(problem, warm);
         double best = pass.Residual;
-        for (int stalls = 0; !IsSettled(pass, problem) && stalls < Patience && Step(problem); )
+        for (int stalls = 0; !IsSettled(pass, problem) && stalls < Patience && Step(problem);)
         {
             pass = Apply(problem);
             stalls = pass.Residual < Progress * best ? 0 : stalls + 1;

@@ -119,7 +119,7 @@ internal sealed unsafe class LogRatioSystem
         where V : unmanaged, IVec<V>
     {
         nint stride = _qr.Stride;
-        for (nint first = 1; first < actions; )
+        for (nint first = 1; first < actions;)
         {
             double* rows = _qr.Reserve<V>(actions - first, out nint count);
             for (nint c = 0; c < stride; c += V.Count)

@@ -179,7 +179,7 @@ public sealed unsafe class LeastSquares
             }
 
             _qr.Reset();
-            for (nint first = 0; first < rows; )
+            for (nint first = 0; first < rows;)
             {
                 double* block = _qr.Reserve<V>(rows - first, out nint count);
                 for (nint c = 0; c < stride; c += V.Count)

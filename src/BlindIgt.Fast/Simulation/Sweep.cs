@@ -178,7 +178,7 @@ public sealed class Sweep
         private void RunBlocks(Tally tally)
         {
             Span<RandomSource> streams = stackalloc RandomSource[SweepPlan.Block];
-            for (long own; !sweep._pausing && (own = Interlocked.Increment(ref sweep._nextBlock) - 1) < _plan.Blocks; )
+            for (long own; !sweep._pausing && (own = Interlocked.Increment(ref sweep._nextBlock) - 1) < _plan.Blocks;)
             {
                 (long cell, long block) = Math.DivRem((own * _plan.ShardCount) + _plan.Shard, _plan.BlocksPerCell);
                 if (cell != _cell)

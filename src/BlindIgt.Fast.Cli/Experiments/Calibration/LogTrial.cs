@@ -90,7 +90,7 @@ internal sealed class LogTrial : Trial
         ];
         for (int episode = 0; episode < _design.Episodes; episode++)
         {
-            for (int s = _design.Transitions is null ? cluster % _rows.Length : 0; s != Transition.End; )
+            for (int s = _design.Transitions is null ? cluster % _rows.Length : 0; s != Transition.End;)
             {
                 int row = Choose(ref random, urns[s].Row);
                 int column = Choose(ref random, urns[s].Column);

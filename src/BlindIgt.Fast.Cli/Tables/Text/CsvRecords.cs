@@ -41,7 +41,7 @@ internal sealed class CsvRecords(string path, TextReader text, char separator) :
         _unquoted.Clear();
         _starts.Clear();
         _starts.Add(0);
-        for (ReadOnlySpan<char> rest = _reader.Current.Span; ; )
+        for (ReadOnlySpan<char> rest = _reader.Current.Span; ;)
         {
             long opened = _linesRead;
             if (rest.TrimStart(' ') is ['"', .. var inside])
@@ -70,7 +70,7 @@ internal sealed class CsvRecords(string path, TextReader text, char separator) :
     // Returns what follows the closing quote, which may be on a later line.
     private ReadOnlySpan<char> ReadQuoted(ReadOnlySpan<char> rest)
     {
-        for (long opened = _linesRead; ; )
+        for (long opened = _linesRead; ;)
         {
             int quote = rest.IndexOf('"');
             _unquoted.AddRange(quote < 0 ? rest : rest[..quote]);

@@ -60,7 +60,7 @@ internal sealed class BranchSolver(Arena arena, GameShape shape)
             StateLayout state = shape.States[s];
             _stages.Load(s, payoffs, temperature, goal.Tilt);
             double target = Tracer.Game.Target;
-            for (bool goesOn = Tracer.Begin() && target > 0; goesOn && !arrived && Tracer.To < _stages.End; )
+            for (bool goesOn = Tracer.Begin() && target > 0; goesOn && !arrived && Tracer.To < _stages.End;)
             {
                 goesOn = Tracer.Step(_stages.End);
                 arrived =

@@ -124,7 +124,7 @@ internal sealed unsafe class Symmetry
         }
 
         _classes = 0;
-        for (int before = -1; before < _classes && _classes < _actions; )
+        for (int before = -1; before < _classes && _classes < _actions;)
         {
             before = _classes;
             game.Respond<V>(_weights);
