@@ -68,6 +68,16 @@ internal sealed class Summit(Arena arena, Objective objective)
         return end == Climb.Peak;
     }
 
+    /// <summary>Climbs once more from the best point. Where a model fits badly, a climb that came fast from afar can take its last step too soon.</summary>
+    public void Polish()
+    {
+        Visit(Best);
+        if (Climber.Ascend(ref _latest) == Climb.Peak && _latest.Value >= BestValue - Tie)
+        {
+            Keep(converged: true);
+        }
+    }
+
     /// <summary>Climbs on a sphere from a point, which it moves to the end, and returns the value there. The best point stays as it is.</summary>
     public double ClimbOnSphere(double radius, Span<double> point, bool nearLatest)
     {

@@ -135,6 +135,11 @@ internal sealed class PeakSearch
             return Settle(nullSpace) ? Status.NoSignal : Status.NotConverged;
         }
 
+        if (!atEdge)
+        {
+            _summit.Polish();
+        }
+
         Status status = _summit.IsConverged ? Status.Ok : Status.NotConverged;
         LeaveBoundIfLevel();
         if (atEdge)
