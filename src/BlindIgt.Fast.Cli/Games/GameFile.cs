@@ -33,19 +33,14 @@ internal sealed class GameFile
             ),
         ];
         Array.ForEach(names, name => table.Find(name));
+        RequireFeatures(names.Length);
         _hasLines = table.Next();
 
         // A column of that name which holds numbers is a feature like any other.
         _player = _hasLines && player >= 0 && !IsNumber(table[player]) ? player : -1;
         names = [.. names.Where(name => table.Find(name) != _player)];
 
-        if (names.Length == 0 || names.Length > Limits.MaxFeatures)
-        {
-            throw table.Error(
-                $"a game needs from 1 to {Limits.MaxFeatures:N0} feature columns beside row and col, and this has {names.Length:N0}."
-            );
-        }
-
+        RequireFeatures(names.Length);
         _features = [.. names.Select(name => table.Find(name, numeric: true))];
     }
 
@@ -73,6 +68,16 @@ internal sealed class GameFile
 
     private static bool IsNumber(ReadOnlySpan<char> cell) =>
         NumberText.TryParse(cell, '.', out _) || NumberText.TryParse(cell, ',', out _);
+
+    private void RequireFeatures(int count)
+    {
+        if (count == 0 || count > Limits.MaxFeatures + (_table.Has("player") ? 1 : 0))
+        {
+            throw _table.Error(
+                $"a game needs from 1 to {Limits.MaxFeatures:N0} feature columns beside row and col, and this has {count:N0}."
+            );
+        }
+    }
 
     private LabelledGame Read(List<Warning> warnings)
     {

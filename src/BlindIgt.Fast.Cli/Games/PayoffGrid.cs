@@ -5,6 +5,9 @@ internal static class PayoffGrid
 {
     // Titles above a grid have fewer cells, and are among this many lines.
     private const int MostLinesAbove = 100;
+    private const double LeastNumberShare = 0.7;
+
+    private static readonly string[] _margins = ["total", "totals", "grand total", "sum"];
 
     /// <summary>The first line with a corner that is no number and labels after it, if all below it is labels and numbers.</summary>
     public static TopRow? FindHeader(List<TopRow> top)
@@ -19,9 +22,15 @@ internal static class PayoffGrid
 
         // A table with a line for each pair repeats its first cells, whatever its columns are called.
         TopRow[] below = [.. top.Skip(index + 1)];
+        // With an empty corner and mostly numbers, a grid is what was meant, and its reader can name the cell that is not one.
+        string[] cells = [.. below.SelectMany(row => row.Cells.Skip(1))];
+        bool isFlawedGrid =
+            top[index].Cells[0] == "" && cells.Count(IsNumber) >= LeastNumberShare * Math.Max(1, cells.Length);
         bool isGrid =
             below[0].Cells.Skip(1).Any(IsNumber) && below[0].Cells.Skip(1).All(cell => cell == "" || IsNumber(cell));
-        return isGrid && below.DistinctBy(row => row.Cells[0]).Count() == below.Length ? top[index] : null;
+        return (isGrid || isFlawedGrid) && below.DistinctBy(row => row.Cells[0]).Count() == below.Length
+            ? top[index]
+            : null;
     }
 
     public static LabelledGame Read(Table table, Reading reading)
@@ -33,6 +42,7 @@ internal static class PayoffGrid
             throw table.Error("each column of a payoff grid needs a label of its own.");
         }
 
+        RefuseMargin(table, columns[columns.Count - 1]);
         table.Use(0, numeric: false);
         Array.ForEach(cells, column => table.Use(column, numeric: true));
         var rows = new Labels();
@@ -46,6 +56,7 @@ internal static class PayoffGrid
                 );
             }
 
+            RefuseMargin(table, table[0].ToString());
             rows.Intern(table[0]);
             payoffs.AddRange(
                 cells.Select(column => table.Number(column, " Each cell of a grid is the row player's payoff."))
@@ -61,5 +72,15 @@ internal static class PayoffGrid
             [.. payoffs],
             HasStates: false
         );
+    }
+
+    private static void RefuseMargin(Table table, string label)
+    {
+        if (_margins.Contains(label, StringComparer.OrdinalIgnoreCase))
+        {
+            throw table.Error(
+                $"{Words.Quote(label)} looks like a margin of the grid, and not an action. Remove it, or rename it."
+            );
+        }
     }
 }

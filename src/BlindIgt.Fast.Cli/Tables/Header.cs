@@ -99,7 +99,7 @@ internal static class Header
             return new($"{place}: the file is empty.");
         }
 
-        string[] missing = [.. required.Where(name => !row.Cells.Any(cell => Names(cell, name)))];
+        string[] missing = [.. required.Distinct().Where(name => !row.Cells.Any(cell => Names(cell, name)))];
         string? near = row.Cells.FirstOrDefault(cell =>
             cell != "" && Edits(Key(cell), Key(missing[0])) <= Math.Min(NearEdits, missing[0].Length / 3)
         );

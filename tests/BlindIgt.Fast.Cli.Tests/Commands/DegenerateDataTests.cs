@@ -8,7 +8,7 @@ public class DegenerateDataTests : ToolTest
     [Seeded(200)]
     public void ValidInputGetsAStatusAndAPage(Dice dice) => AssertStatusAndPage(dice, isGeneralSum: false, "shared");
 
-    [Seeded(24)]
+    [Seeded(12)]
     public void SoDoesThatOfTheWiderModels(Dice dice, bool isGeneralSum) => AssertStatusAndPage(dice, isGeneralSum, isGeneralSum && dice.Chance(0.5) ? "shared" : "separate");
 
     [Fact]

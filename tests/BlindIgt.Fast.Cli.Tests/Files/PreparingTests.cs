@@ -192,4 +192,10 @@ public class PreparingTests : ToolTest
 
     private string[] Log(string text, params string[] more) =>
         ["fit", "--plays", Save("log.csv", text), "--outcome-column", "goals", .. more];
+
+    [Theory]
+    [InlineData(",L,R\nU,4,0\nD,0,1\nTotal,4,1\n", "line 4: 'Total' looks like a margin")]
+    [InlineData(",L,R,Sum\nU,4,0,4\nD,0,1,1\n", "line 1: 'Sum' looks like a margin")]
+    [InlineData(",L,R\nU,n/a,0\nD,0,1\n", "line 2: 'n/a' in column 'L' is not a number")]
+    public void AFlawInAGridIsNamed(string grid, string cause) => Refuses(Fit(grid, PennyPlays), cause);
 }
