@@ -126,7 +126,7 @@ class Fit:
         lines = [
             f"Logit equilibrium fit: {self.status}",
             f"{self.nobs:,g} choices, log-likelihood {self.llf:.3f}, AIC {self.aic:.3f}, BIC {self.bic:.3f}",
-            f"G^2 = {statistic:.3f} on {freedom} degrees of freedom" + ("" if np.isnan(p) else f", p = {p:.4f}"),
+            f"G^2 = {statistic:.3f} on {freedom} degrees of freedom" + ("" if np.isnan(p) else f", p = {p:.3g}"),
             " " * width + "".join(f"{heading:>12}" for heading in headings),
         ]
         for name, estimate, rest in zip(names, estimates, self._precision(alpha).table):
