@@ -10,7 +10,7 @@ internal sealed class ReducedFitter
     public ReducedFitter(Arena arena, Fitter whole)
     {
         _reduced = new ReducedModel(whole.Model);
-        _equilibrium = new Policies(arena, _reduced.Model.Shape);
+        _equilibrium = _reduced.Model.CreatePolicies(arena);
         _point = arena.Take(whole.Model.Parameters);
         Fitter = whole.For(arena, _reduced.Model);
     }

@@ -35,26 +35,25 @@ public sealed class FeatureGame
     }
 
     /// <summary>A game of zeros, for its owner to fill in place.</summary>
-    internal FeatureGame(GameShape shape, int featureCount)
+    internal FeatureGame(GameShape shape, int featureCount, bool isGeneralSum = false)
     {
-        FeatureTable.CheckSize(shape, featureCount);
         Shape = shape;
+        IsGeneralSum = isGeneralSum;
+        _sumsToZero = !isGeneralSum;
         _isRefilled = true;
-        Table = new FeatureTable(shape, featureCount);
+
+        // Both players' features go in one table, as if the column player's were of further states, so that they share their units.
+        GameShape packed = isGeneralSum ? shape.Doubled() : shape;
+        FeatureTable.CheckSize(packed, featureCount);
+        Table = new FeatureTable(packed, featureCount);
     }
 
-    // Both players' features are packed in one table, as if the column player's were of further states, so that they share their units.
     private FeatureGame(GameShape shape, int featureCount, double[] ofBothPlayers)
+        : this(shape, featureCount, isGeneralSum: true)
     {
-        Shape = shape;
-        IsGeneralSum = true;
-        _sumsToZero = false;
-        int[] rows = [.. shape.States.Select(state => state.Rows)];
-        int[] columns = [.. shape.States.Select(state => state.Columns)];
-        var doubled = new GameShape([.. rows, .. rows], [.. columns, .. columns]);
-        FeatureTable.CheckSize(doubled, featureCount);
-        Table = new FeatureTable(doubled, featureCount);
+        _isRefilled = false;
         Table.Load(ofBothPlayers);
+        Outliers = Outliers.Find(Table.Shape, featureCount, ofBothPlayers);
     }
 
     /// <summary>Whether the column player has features of their own. Otherwise that player's payoff is minus the row player's.</summary>
@@ -200,7 +199,7 @@ public sealed class FeatureGame
             return this;
         }
 
-        var copy = new FeatureGame(Shape, FeatureCount);
+        var copy = new FeatureGame(Shape, FeatureCount, IsGeneralSum);
         copy.Table.CopyFrom(Table);
         return copy;
     }

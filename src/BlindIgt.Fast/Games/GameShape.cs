@@ -83,15 +83,23 @@ internal sealed class GameShape
     public GameShape Shrinkable() =>
         new([.. States.Select(state => state.Rows)], [.. States.Select(state => state.Columns)], shrinks: true);
 
-    /// <summary>Takes sizes no larger than the first. Each state keeps its first slot, so what was set aside for those still fits.</summary>
+    /// <summary>These states twice over.</summary>
+    public GameShape Doubled()
+    {
+        int[] rows = [.. States.Select(state => state.Rows)];
+        int[] columns = [.. States.Select(state => state.Columns)];
+        return new([.. rows, .. rows], [.. columns, .. columns], Shrinks);
+    }
+
+    /// <summary>Takes sizes no larger than the first, twice over if it is doubled. Each state keeps its first slot, so what was set aside for those still fits.</summary>
     public void Shrink(ReadOnlySpan<int> rows, ReadOnlySpan<int> columns)
     {
         PairCount = LogRatioCount = 0;
         for (int s = 0; s < States.Length; s++)
         {
-            States[s] = new StateLayout(rows[s], columns[s], States[s].Slot, PairCount);
+            States[s] = new StateLayout(rows[s % rows.Length], columns[s % rows.Length], States[s].Slot, PairCount);
             PairCount += States[s].Pairs;
-            LogRatioCount += rows[s] + columns[s] - 2;
+            LogRatioCount += States[s].Rows + States[s].Columns - 2;
         }
     }
 

@@ -59,8 +59,9 @@ internal static class Diagnosis
     {
         FinishedFit best = analysis.BestFit;
         var nearest = new FinishedFit(new NlsEstimator(best.WholeModel), best.WholeCounts, best.Scale);
-        double onBranch = FitTest.Statistic(best.Sample, best.Equilibrium);
-        double off = FitTest.Statistic(best.Sample, nearest.Equilibrium);
+        Sample sample = Sample.Of(best.WholeCounts);
+        double onBranch = FitTest.Statistic(sample, best.Equilibrium);
+        double off = FitTest.Statistic(sample, nearest.Equilibrium);
         return nearest.Summary.Status is Status.Ok or Status.Partial && onBranch - off > Math.Max(off, LeastGain);
     }
 

@@ -176,7 +176,11 @@ internal sealed class FinishedFit
         double[] payoffs = new double[Model.Game.PayoffCount];
         Model.Table.AllPayoffs(Short.Over(Theta, Units), payoffs);
         var solver = new BranchSolver(new Arena(), Model.Shape);
-        solver.Retrace(payoffs, temperature, Equilibrium);
+        solver.Retrace(
+            payoffs,
+            temperature,
+            Reduction is null ? Equilibrium : Prediction?.Policies ?? Model.CreatePolicies(new Arena())
+        );
         return [.. solver.Landmarks];
     }
 

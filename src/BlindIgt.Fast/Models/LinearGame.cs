@@ -10,8 +10,7 @@ internal sealed unsafe class LinearGame(Model model, Block? ownCells = null)
     private readonly Block _cells = ownCells ?? model.Table.Values;
     private readonly bool _isTilted = model.IsTilted;
 
-    // How many cells on the column player's own lie, or 0 if they are minus the row player's.
-    private readonly int _toColumn = model.Game.IsGeneralSum ? model.Shape.PairCount : 0;
+    private readonly bool _isGeneralSum = model.Game.IsGeneralSum;
 
     /// <summary>Whether each cell has a constant term after its features.</summary>
     public bool HasConstant { get; } = ownCells is not null;
@@ -24,15 +23,18 @@ internal sealed unsafe class LinearGame(Model model, Block? ownCells = null)
     /// <summary>The error in a cell.</summary>
     public double Noise => _table.Noise + AddedNoise;
 
+    // How many cells on the column player's own lie, or 0 if they are minus the row player's.
+    private int ToColumn => _isGeneralSum ? model.Shape.PairCount : 0;
+
     [MethodImpl(AggressiveInlining)]
     public Tensor Of(in StateLayout state) =>
         new(_cells + ((long)state.FirstPair * CellStride), state.Rows, state.Columns, CellStride, _table.Streams);
 
     /// <summary>The cell that, times <see cref="SignOf"/>, has a player's own features.</summary>
     public ReadOnlySpan<double> FeaturesOf(int pair, int player) =>
-        _cells.Slice((pair + (player * _toColumn)) * CellStride, _table.Count);
+        _cells.Slice((pair + (player * ToColumn)) * CellStride, _table.Count);
 
-    public int SignOf(int player) => player == 1 && _toColumn == 0 ? -1 : 1;
+    public int SignOf(int player) => player == 1 && !_isGeneralSum ? -1 : 1;
 
     /// <summary>Writes a player's payoffs in one state, less a level that changes no strategy.</summary>
     public void Payoffs(in StateLayout state, ReadOnlySpan<double> beta, Span<double> payoffs, int player = 0)
@@ -52,7 +54,7 @@ internal sealed unsafe class LinearGame(Model model, Block? ownCells = null)
     public void Average<V>(in StateLayout state, Policies policies, double* rows, nint width)
         where V : unmanaged, IVec<V>
     {
-        if (_toColumn != 0)
+        if (_isGeneralSum)
         {
             AverageOwnCells<V>(state, policies, rows, width);
             return;
@@ -122,7 +124,7 @@ internal sealed unsafe class LinearGame(Model model, Block? ownCells = null)
         where V : unmanaged, IVec<V>
     {
         double* ofRow = Of(state).Values;
-        double* ofColumn = ofRow + ((long)_toColumn * CellStride);
+        double* ofColumn = ofRow + ((long)ToColumn * CellStride);
         nint rowStride = (nint)state.Columns * CellStride;
         double* columnRows = rows + (Simd.Pad(state.Rows) * width);
         for (nint k = 0; k < width; k += V.Count)

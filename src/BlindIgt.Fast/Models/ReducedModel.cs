@@ -21,6 +21,9 @@ internal sealed class ReducedModel
     private readonly double[] _features;
     private readonly double[] _payoffs;
 
+    // How far on the column player's own payoffs lie in the whole game, or 0 if it is zero-sum.
+    private readonly int _toColumn;
+
     public ReducedModel(Model whole)
     {
         _whole = whole;
@@ -31,10 +34,11 @@ internal sealed class ReducedModel
         _columns = new int[shape.States.Length];
         _pairs = [.. Enumerable.Range(0, shape.PairCount)];
         _places = new int[shape.SlotCount];
-        _features = new double[shape.PairCount * whole.Count];
-        _payoffs = new double[shape.PairCount];
+        _features = new double[whole.Game.PayoffCount * whole.Count];
+        _payoffs = new double[whole.Game.PayoffCount];
+        _toColumn = whole.Game.PayoffCount - shape.PairCount;
         transitions?.Table.CopyFrom(whole.Transitions!.Table, _pairs);
-        Model = whole.With(new FeatureGame(shape, whole.Count), transitions);
+        Model = whole.With(new FeatureGame(shape, whole.Count, whole.Game.IsGeneralSum), transitions);
         Counts = new PlayCounts(shape);
     }
 
@@ -63,13 +67,14 @@ internal sealed class ReducedModel
         }
 
         Model.Shape.Shrink(_rows, _columns);
+        Model.Table.Shape.Shrink(_rows, _columns);
         Counts.Clear();
         for (int s = 0; s < _rows.Length; s++)
         {
             CopyState(counts, s);
         }
 
-        Model.Table.Load(_features.AsSpan(0, Model.Shape.PairCount * Model.Count));
+        Model.Table.Load(_features.AsSpan(0, Model.Game.PayoffCount * Model.Count));
         Model.Transitions?.Table.CopyFrom(_whole.Transitions!.Table, _pairs.AsSpan(0, Model.Shape.PairCount));
         return true;
     }
@@ -83,6 +88,7 @@ internal sealed class ReducedModel
         _outliers.Payoffs(beta, _payoffs);
         _whole.ToQ(reduced.Values, _payoffs);
         reduced.Values.Span.CopyTo(whole.Values);
+        reduced.ColumnValues.Span.CopyTo(whole.ColumnValues);
         whole.Tilt = reduced.Tilt;
         bool negligible = true;
         for (int s = 0; s < _rows.Length; s++)
@@ -122,7 +128,8 @@ internal sealed class ReducedModel
         bool everywhere = true;
         for (int other = 0; other < state.ActionsOf(1 - player); other++)
         {
-            bool isOutlier = _outliers.Includes(Pair(state, player, action, other));
+            int pair = Pair(state, player, action, other);
+            bool isOutlier = _outliers.Includes(pair) || _outliers.Includes(pair + _toColumn);
             if (isOutlier && counts.Count(s, 1 - player, other) > 0)
             {
                 return true;
@@ -143,6 +150,13 @@ internal sealed class ReducedModel
             if (Place(state, 0, i / state.Columns) != LeftOut && Place(state, 1, i % state.Columns) != LeftOut)
             {
                 _outliers.FeaturesOf(state.FirstPair + i).CopyTo(_features.AsSpan(kept * Model.Count));
+                if (_toColumn > 0)
+                {
+                    _outliers
+                        .FeaturesOf(_toColumn + state.FirstPair + i)
+                        .CopyTo(_features.AsSpan((Model.Shape.PairCount + kept) * Model.Count));
+                }
+
                 _pairs[kept++] = state.FirstPair + i;
             }
         }
@@ -199,11 +213,11 @@ internal sealed class ReducedModel
         largest = 0;
         for (int other = 0; other < others.Length; other++)
         {
-            double payoff = _payoffs[Pair(_whole.Shape.States[s], player, action, other)];
-            gain += others[other] * payoff;
-            largest = Math.Max(largest, Math.Abs(payoff));
+            int pair = Pair(_whole.Shape.States[s], player, action, other);
+            gain += others[other] * _payoffs[pair + (player * _toColumn)];
+            largest = Math.Max(largest, Math.Abs(_payoffs[pair]) + Math.Abs(_payoffs[pair + _toColumn]));
         }
 
-        return whole.Tilt.Of(player) * (player == 0 ? gain : -gain);
+        return whole.Tilt.Of(player) * (player == 0 || _toColumn > 0 ? gain : -gain);
     }
 }

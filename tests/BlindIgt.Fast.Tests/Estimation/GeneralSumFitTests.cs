@@ -116,6 +116,31 @@ public class GeneralSumFitTests
         Assert.Equal(new MleEstimator(game).Fit(counts, Unit).Theta, thetas[2..]);
     }
 
+    [Seeded(20)]
+    public void AnUnplayedActionWithAHugeLossChangesNothing(Dice dice, Method method, bool isRows)
+    {
+        Bimatrices small = Bimatrices.Ochs;
+        double loss = -dice.LogUniform(1e4, 1e12);
+        double[] rows = [dice.Between(55, 70), 45];
+        double[] columns = [dice.Between(25, 40), 65];
+        var large = isRows
+            ? new Bimatrices(3, 2, [.. small.OfRow, loss, loss], [.. small.OfColumn, 1, 0]).WithPlay(
+                [.. rows, 0],
+                columns
+            )
+            : new Bimatrices(
+                2,
+                3,
+                [.. small.OfRow[..2], 1, .. small.OfRow[2..], 0],
+                [.. small.OfColumn[..2], loss, .. small.OfColumn[2..], loss]
+            ).WithPlay(rows, [.. columns, 0]);
+        FitReport expected = Report(method, small.WithPlay(rows, columns));
+        FitReport found = Report(method, large);
+        Assert.Equal(expected.Summary.Status, found.Summary.Status);
+        Near.Relative(expected.Summary.Lambda, found.Summary.Lambda, 1e-7);
+        Near.Relative(expected.Intervals.Temperature.Lower, found.Intervals.Temperature.Lower, 1e-5);
+    }
+
     private static FitReport Report(Method method, (FeatureGame Game, PlayCounts Counts) data) =>
         new(method.For(data.Game), data.Counts, FirstWeightOne);
 }
