@@ -29,13 +29,15 @@ internal static class Brent
         {
             double toBottom = ToBottom(best, second, third);
             double toFarEnd = (best.X - low < high - best.X ? high : low) - best.X;
-            bool isTrusted =
-                Math.Abs(toBottom) < Math.Abs(stepBefore) / 2
-                && best.X + toBottom > low + tolerance
-                && best.X + toBottom < high - tolerance;
+            double bottom = best.X + toBottom;
+            bool isTrusted = Math.Abs(toBottom) < Math.Abs(stepBefore) / 2 && bottom > low && bottom < high;
             stepBefore = isTrusted ? step : toFarEnd;
             step = isTrusted ? toBottom : GoldenShare * toFarEnd;
-            double x = best.X + (Math.Abs(step) < tolerance ? Math.CopySign(tolerance, toFarEnd) : step);
+
+            // Where the step would teach nothing, the shortest one towards the far end may close the range at once.
+            double toNearestEnd = Math.Min(best.X + step - low, high - best.X - step);
+            bool isIdle = Math.Abs(step) < tolerance || toNearestEnd < tolerance;
+            double x = best.X + (isIdle ? Math.CopySign(tolerance, toFarEnd) : step);
             var found = new Reading(x, curve.At(x));
             if (found.Value < best.Value)
             {
