@@ -21,6 +21,9 @@ public unsafe class ElementwiseTests
     public void PaddedRowsNormaliseLikeTheReference(Dice dice) => Kernel.Check<PaddedSoftmax>(dice);
 
     [Seeded(300)]
+    public void TwoRowsAtOnceNormaliseLikeTheReference(Dice dice) => Kernel.Check<PairedSoftmax>(dice);
+
+    [Seeded(300)]
     public void SoftmaxMatchesTheReferenceAtEveryLength(Dice dice)
     {
         double spread = dice.LogUniform(0.01, 1e4), shift = dice.Pick(0, 800, -1e6);
@@ -88,6 +91,25 @@ public unsafe class ElementwiseTests
                 Vec expected = (counts + (smoothed ? 0.25 : 0)).Normalize(1);
                 Near.Equal(expected.Concat(new double[Simd.Pad(counts.Count) - counts.Count]), Scratch.Read(frequencies, Simd.Pad(counts.Count)), 1e-15);
                 Near.Equal(expected.PointwiseLog(), Scratch.Read(logs, counts.Count), 1e-14);
+            }
+        }
+    }
+
+    private struct PairedSoftmax : IKernelCheck
+    {
+        public static void Run<V>(Dice dice, Scratch scratch) where V : unmanaged, IVec<V>
+        {
+            Vec[] rows = [.. Enumerable.Range(0, 2).Select(_ => Vec.Build.Dense(dice.Normals(dice.Between(1, 35))) * dice.LogUniform(0.1, 1e4))];
+            int second = Simd.Pad(rows[0].Count);
+            int end = second + Simd.Pad(rows[1].Count);
+            double* logs = scratch.Of(rows.SelectMany(row => row.Concat(Enumerable.Repeat(Softmax.Padding, Simd.Pad(row.Count) - row.Count))));
+            double* probabilities = scratch.Poisoned(end);
+            Softmax.NormaliseBoth<V>(logs, probabilities, second, end);
+            foreach ((Vec row, int start) in rows.Zip([0, second]))
+            {
+                Vec expected = NaiveQre.LogSoftmax(row);
+                Near.Relative(expected.Append(1), Scratch.Read(logs + start, row.Count).Append(1), 2e-15);
+                Near.Equal(expected.PointwiseExp(), Scratch.Read(probabilities + start, row.Count), 1e-15);
             }
         }
     }

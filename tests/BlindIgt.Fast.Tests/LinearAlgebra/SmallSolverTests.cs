@@ -6,6 +6,9 @@ public unsafe class SmallSolverTests
     public void LdlSolvesLikeLu(Dice dice) => Kernel.Check<PositiveDefinite>(dice);
 
     [Seeded]
+    public void GaussJordanSolvesLikeLuAndSignsTheDeterminant(Dice dice) => Kernel.Check<Unsymmetric>(dice);
+
+    [Seeded]
     public void GmresSolvesEachLaneLikeLu(Dice dice) => Kernel.Check<Sparse>(dice);
 
     [Seeded]
@@ -37,6 +40,24 @@ public unsafe class SmallSolverTests
             Assert.True(Ldl.Factor<V>(matrix, size, Simd.Pad(size), scratch.Of(new double[size]), inverses));
             Ldl.Solve<V>(matrix, size, Simd.Pad(size), inverses, rows, width);
             Near.Relative(a.LU().Solve(b).ToRowMajorArray(), Scratch.Read(rows, size * width), 1e-10);
+        }
+    }
+
+    private struct Unsymmetric : IKernelCheck
+    {
+        public static void Run<V>(Dice dice, Scratch scratch) where V : unmanaged, IVec<V>
+        {
+            int size = dice.Between(1, dice.Pick(12, 70));
+            int sides = dice.Between(1, 10);
+            int stride = GaussJordan.Stride(size + sides);
+            Mat a = Mat.Build.Dense(size, size, dice.Normals(size * size));
+            Mat b = Mat.Build.Dense(size, sides, dice.Normals(size * sides));
+            double* matrix = scratch.Of(a.Append(b).Stack(Mat.Build.Dense(V.Count, size + sides)), stride);
+            double* inverses = scratch.Poisoned(size);
+
+            Assert.Equal(Math.Sign(a.Determinant()), GaussJordan.Eliminate<V>(matrix, size, stride, inverses));
+            Mat solution = Mat.Build.DenseOfDiagonalArray(Scratch.Read(inverses, size)) * Scratch.Read(matrix + size, size, sides, stride);
+            Near.Relative(a.LU().Solve(b).ToRowMajorArray(), solution.ToRowMajorArray(), 1e-13 * a.ConditionNumber());
         }
     }
 
