@@ -86,7 +86,7 @@ internal sealed unsafe class QreJacobian
             }
         }
 
-        Rows.AddProduct<V>(centred, 1, stride, weighted, many, matrix, few, stride);
+        Product.Add<V>(centred, 1, stride, weighted, many, matrix, few, stride);
         Ldl.Factor<V>(matrix, few, stride, _diagonal, _inverses);
     }
 
@@ -99,10 +99,10 @@ internal sealed unsafe class QreJacobian
         double* many = rows + (_manySlot * width);
         Rows.Centre<V>(_probabilities + _fewSlot, _few, few, width);
         Rows.Centre<V>(_probabilities + _manySlot, _many, many, width);
-        Rows.AddProduct<V>(_weighted, 1, _stride, many, _many, few, _few, width);
+        Product.Add<V>(_weighted, 1, _stride, many, _many, few, _few, width);
         Ldl.Solve<V>(_matrix, _few, _stride, _inverses, few, width);
         Rows.Scale<V>(-1, few, few, _few * width);
-        Rows.AddProduct<V>(_centred, _stride, 1, few, _few, many, _many, width);
+        Product.Add<V>(_centred, _stride, 1, few, _few, many, _many, width);
         for (nint j = 0; j < _few; j++)
         {
             Rows.Scale<V>(-_diagonal[j], few + (j * width), few + (j * width), width);

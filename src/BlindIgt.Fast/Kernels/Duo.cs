@@ -1,6 +1,6 @@
 namespace BlindIgt.Fast;
 
-/// <summary>Two vectors that stay in registers: one player's two later actions in a game of three, for each lane.</summary>
+/// <summary>Two vectors that stay in registers, such as one player's two later actions in a game of three, for each lane.</summary>
 internal readonly unsafe struct Duo<V>(V first, V second)
     where V : unmanaged, IVec<V>
 {
@@ -50,6 +50,11 @@ internal readonly unsafe struct Duo<V>(V first, V second)
     /// <summary>start + this . other.</summary>
     [MethodImpl(AggressiveInlining)]
     public V Dot(Duo<V> other, V start) => V.MulAdd(First, other.First, V.MulAdd(Second, other.Second, start));
+
+    /// <summary>This, plus a factor times another.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public Duo<V> AddScaled(V factor, Duo<V> other) =>
+        new(V.MulAdd(other.First, factor, First), V.MulAdd(other.Second, factor, Second));
 
     /// <summary>First times one duo, plus second times another.</summary>
     [MethodImpl(AggressiveInlining)]

@@ -58,6 +58,18 @@ internal static unsafe class GaussJordan
         return sign;
     }
 
+    /// <summary>The logarithm of the determinant's size, from what <see cref="Eliminate"/> left.</summary>
+    public static double LogDeterminant(ReadOnlySpan<double> inverses)
+    {
+        double sum = 0;
+        foreach (double inverse in inverses)
+        {
+            sum -= Math.Log(Math.Abs(inverse));
+        }
+
+        return sum;
+    }
+
     [MethodImpl(AggressiveInlining)]
     private static bool SwapIfSmall<V>(double* own, double* end, nint stride, nint panel, nint column)
         where V : unmanaged, IVec<V>
@@ -102,7 +114,7 @@ internal static unsafe class GaussJordan
                 Rows.Copy<V>(matrix + ((panel + k) * stride) + first, leads + (k * stride), stride - first);
             }
 
-            Rows.AddProduct<V>(matrix + panel, stride, 1, leads, pivots, matrix + first, size, stride, stride - first);
+            Product.Add<V>(matrix + panel, stride, 1, leads, pivots, matrix + first, size, stride, stride - first);
         }
     }
 }

@@ -196,6 +196,6 @@ internal sealed unsafe class ScoreSums(Arena arena, Model model, int count)
             score.Store(_score + c);
         }
 
-        Rows.AddProduct<V>(rows, 1, width, weighted, actions, _information, _count, width);
+        Product.Add<V>(rows, 1, width, weighted, actions, _information, _count, width);
     }
 }

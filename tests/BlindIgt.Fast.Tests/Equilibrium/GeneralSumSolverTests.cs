@@ -113,6 +113,26 @@ public class GeneralSumSolverTests
         );
     }
 
+    // With the columns reversed the game no longer looks symmetric, and is solved with its whole Jacobian.
+    [Seeded(300)]
+    public void ASymmetricGamePassesTheSameLandmarksInDisguise(Dice dice)
+    {
+        int actions = dice.Between(2, dice.Pick(5, 12, 50));
+        Bimatrices game = Bimatrices.Symmetric(actions, dice.Normals(actions * actions));
+        double[] Reversed(double[] payoffs) => [.. payoffs.Chunk(actions).SelectMany(Enumerable.Reverse)];
+        double lambda = dice.LogUniform(0.5, 10);
+        GameSolver plain = game.Solve(lambda);
+        GameSolver disguised = new Bimatrices(actions, actions, Reversed(game.OfRow), Reversed(game.OfColumn)).Solve(
+            lambda
+        );
+
+        Near.Equal([.. disguised.Policies.Row(0)], [.. plain.Policies.Row(0)], 1e-9);
+        Landmark[] expected = [.. disguised.Landmarks];
+        Landmark[] found = [.. plain.Landmarks];
+        Assert.Equal(expected.Select(mark => mark.Kind), found.Select(mark => mark.Kind));
+        Near.Equal(expected.Select(mark => mark.Lambda), found.Select(mark => mark.Lambda), 1e-5);
+    }
+
     [Seeded(10_000)]
     public void SharpGamesConvergeAndKeepTheirSymmetry(Dice dice)
     {

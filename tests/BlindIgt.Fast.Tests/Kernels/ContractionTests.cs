@@ -87,7 +87,7 @@ public unsafe class ContractionTests
             (int count, int terms, int width) = (dice.Between(1, 13), dice.Between(1, 13), Simd.Pad(dice.Between(1, 20)));
             (Mat a, Mat b, Mat c, Vec weights) = (Normals(dice, count, terms), Normals(dice, terms, width), Normals(dice, count, width), Vec.Build.Dense(dice.Normals(count)));
             double* result = scratch.Of(c, width);
-            Rows.AddProduct<V>(scratch.Of(a, terms), terms, 1, scratch.Of(b, width), terms, result, count, width);
+            Product.Add<V>(scratch.Of(a, terms), terms, 1, scratch.Of(b, width), terms, result, count, width);
             Rows.Centre<V>(scratch.Of(weights), count, result, width);
             Mat sum = c + (a * b);
             Near.Equal((sum - Vec.Build.Dense(count, 1).OuterProduct(weights * sum)).ToRowMajorArray(), Scratch.Read(result, count * width), 1e-12);

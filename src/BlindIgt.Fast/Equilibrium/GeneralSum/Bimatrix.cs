@@ -29,10 +29,16 @@ internal sealed unsafe class Bimatrix
     /// <summary>The lambda of the game as it was loaded.</summary>
     public double Target { get; private set; }
 
+    /// <summary>Whether the players can change places, action for action.</summary>
+    public bool IsSymmetric { get; private set; }
+
+    /// <summary>From <see cref="Linearise"/>: the largest miss of a log-probability.</summary>
+    public double Residual { get; private set; }
+
     /// <summary>From <see cref="Respond"/>: each action's expected payoff, at a lambda of 1.</summary>
     public Block Gains { get; }
 
-    /// <summary>From <see cref="Expose"/>: what the other player expects against each action.</summary>
+    /// <summary>From <see cref="Linearise"/>: what the other player expects against each action.</summary>
     public Block Exposures { get; }
 
     /// <summary>0 for an action and <see cref="Softmax.Padding"/> for padding.</summary>
@@ -71,6 +77,10 @@ internal sealed unsafe class Bimatrix
             Layout.PaddedOf(Bias, player).Fill(Softmax.Padding);
             Layout.Of(Bias, player).Clear();
         }
+
+        int size = (int)_secondGains;
+        IsSymmetric =
+            state.Rows == state.Columns && _gainTables.Slice(0, size).SequenceEqual(_gainTables.Slice(size, size));
     }
 
     /// <summary>Fills <see cref="Gains"/>.</summary>
@@ -82,13 +92,20 @@ internal sealed unsafe class Bimatrix
         Mix<V>(player: 1, GainTable(1), probabilities, Gains);
     }
 
-    /// <summary>Fills <see cref="Exposures"/>.</summary>
+    /// <summary>
+    /// Fills <see cref="Exposures"/> and centred <see cref="Gains"/> at a node, and writes how far each log-probability falls short of
+    /// its logit response.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
-    public void Expose<V>(double* probabilities)
+    public void Linearise<V>(BranchNode node, double* residuals)
         where V : unmanaged, IVec<V>
     {
-        Mix<V>(player: 0, ExposureTable(1), probabilities, Exposures);
-        Mix<V>(player: 1, ExposureTable(0), probabilities, Exposures);
+        Respond<V>(node.Probabilities);
+        Mix<V>(player: 0, ExposureTable(1), node.Probabilities, Exposures);
+        Mix<V>(player: 1, ExposureTable(0), node.Probabilities, Exposures);
+        V ofRows = FindResiduals<V>(node, player: 0, residuals);
+        V ofColumns = FindResiduals<V>(node, player: 1, residuals);
+        Residual = V.Largest(V.Max(ofRows, ofColumns));
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -96,9 +113,9 @@ internal sealed unsafe class Bimatrix
         where V : unmanaged, IVec<V> =>
         Softmax.NormaliseBoth<V>(logs, probabilities, Layout.ColumnSlot, Layout.SlotCount);
 
-    /// <summary>Weighs a table's rows by the other player's entries, into this player's.</summary>
+    // Weighs a table's rows by the other player's entries, into this player's.
     [MethodImpl(AggressiveInlining)]
-    public void Mix<V>(int player, double* table, double* weights, double* sums)
+    private void Mix<V>(int player, double* table, double* weights, double* sums)
         where V : unmanaged, IVec<V>
     {
         nint padded = Simd.Pad(Layout.ActionsOf(player));
@@ -108,6 +125,32 @@ internal sealed unsafe class Bimatrix
         {
             Rows.Mix<V>(weights, Layout.ActionsOf(1 - player), table + a, padded).Store(sums + a);
         }
+    }
+
+    // Returns the largest miss in each lane.
+    [MethodImpl(AggressiveInlining)]
+    private V FindResiduals<V>(BranchNode node, int player, double* residuals)
+        where V : unmanaged, IVec<V>
+    {
+        nint slot = Layout.SlotOf(player);
+        nint actions = Layout.ActionsOf(player);
+        double* probabilities = node.Probabilities + slot;
+        double* gains = Gains + slot;
+        double* logs = node.Logs + slot;
+        V meanGain = Rows.Dot<V>(probabilities, gains, actions);
+        V meanLog = Rows.Dot<V>(probabilities, logs, actions);
+        V largest = default;
+        for (nint a = 0; a < actions; a += V.Count)
+        {
+            V real = VecMath.FirstLanes<V>(actions - a);
+            V gain = (V.Load(gains + a) - meanGain) & real;
+            gain.Store(gains + a);
+            V residual = V.MulAdd(gain, node.Lambda, meanLog - V.Load(logs + a)) & real;
+            residual.Store(residuals + slot + a);
+            largest = V.Max(largest, V.Abs(residual));
+        }
+
+        return largest;
     }
 
     // Returns the widest range against any one action of the other player.

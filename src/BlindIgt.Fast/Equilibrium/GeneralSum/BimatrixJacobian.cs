@@ -42,20 +42,8 @@ internal sealed unsafe class BimatrixJacobian
         _zeros = arena.Take(shape.MostSlots);
     }
 
-    /// <summary>The largest miss of a log-probability, where the last step was found.</summary>
-    public double Residual { get; private set; }
-
     /// <summary>The logarithm of the size of the last system's determinant.</summary>
-    public double LogDeterminant()
-    {
-        double sum = 0;
-        for (nint k = 0; k <= _few; k++)
-        {
-            sum -= Math.Log(Math.Abs(_inverses[k]));
-        }
-
-        return sum;
-    }
+    public double LogDeterminant() => GaussJordan.LogDeterminant(_inverses.Slice(0, (int)_few + 1));
 
     /// <summary>Writes a node's Newton step, and fills in its tangent and its orientation. Returns the step's move of lambda.</summary>
     /// <param name="node">Where.</param>
@@ -127,9 +115,7 @@ internal sealed unsafe class BimatrixJacobian
         double* exposures = _game.Exposures;
         double* residuals = _push;
         double lambda = node.Lambda;
-        _game.Respond<V>(probabilities);
-        _game.Expose<V>(probabilities);
-        Residual = V.Largest(V.Max(FindResiduals<V>(node, fewSlot, few), FindResiduals<V>(node, manySlot, many)));
+        _game.Linearise<V>(node, residuals);
         for (nint c = 0; c < stride; c += V.Count)
         {
             // Past the actions every value is masked out, so any vector will do.
@@ -166,35 +152,11 @@ internal sealed unsafe class BimatrixJacobian
         }
     }
 
-    // Centres one player's gains, and writes how far each log-probability falls short of its logit response.
-    [MethodImpl(AggressiveInlining)]
-    private V FindResiduals<V>(BranchNode node, nint slot, nint actions)
-        where V : unmanaged, IVec<V>
-    {
-        double* probabilities = node.Probabilities + slot;
-        double* gains = _game.Gains + slot;
-        double* logs = node.Logs + slot;
-        V meanGain = Rows.Dot<V>(probabilities, gains, actions);
-        V meanLog = Rows.Dot<V>(probabilities, logs, actions);
-        V largest = default;
-        for (nint a = 0; a < actions; a += V.Count)
-        {
-            V real = VecMath.FirstLanes<V>(actions - a);
-            V gain = (V.Load(gains + a) - meanGain) & real;
-            gain.Store(gains + a);
-            V residual = V.MulAdd(gain, node.Lambda, meanLog - V.Load(logs + a)) & real;
-            residual.Store(_push + (slot + a));
-            largest = V.Max(largest, V.Abs(residual));
-        }
-
-        return largest;
-    }
-
     [MethodImpl(AggressiveInlining)]
     private int Eliminate<V>()
         where V : unmanaged, IVec<V>
     {
-        Rows.AddProduct<V>(_left, 1, _stride, _right, _many, _matrix, _few + 1, _stride);
+        Product.Add<V>(_left, 1, _stride, _right, _many, _matrix, _few + 1, _stride);
         return GaussJordan.Eliminate<V>(_matrix, _few + 1, _stride, _inverses);
     }
 

@@ -44,7 +44,7 @@ internal sealed class BranchBracket(Arena arena, GameShape shape, Bimatrix game,
                 return double.NaN;
             }
 
-            _probe.LogDeterminant = corrector.Jacobian.LogDeterminant();
+            _probe.LogDeterminant = corrector.LogDeterminant<V>();
             Close(isLow: _probe.Orientation == from.Orientation);
         }
 

@@ -35,6 +35,7 @@ internal sealed unsafe class BranchCorrector
 
     private readonly Bimatrix _game;
     private readonly Symmetry _symmetry;
+    private readonly MirrorJacobian _mirror;
     private readonly Block _step;
     private readonly Block _weights;
     private readonly Block _normal;
@@ -50,6 +51,7 @@ internal sealed unsafe class BranchCorrector
     {
         _game = game;
         _symmetry = new Symmetry(arena, shape);
+        _mirror = new MirrorJacobian(arena, shape, game);
         Jacobian = new BimatrixJacobian(arena, shape, game, mostPushes);
         _step = arena.Take(shape.MostSlots);
         _weights = arena.Take(shape.MostSlots);
@@ -130,17 +132,12 @@ internal sealed unsafe class BranchCorrector
         for (int steps = 0; steps < MostSteps; steps++)
         {
             Iterations++;
-            double lambdaMove = Jacobian.FindStep<V>(
-                node,
-                holdsLambda ? _zeros : _normal,
-                holdsLambda ? 1 : _lambdaNormal,
-                _step
-            );
+            double lambdaMove = FindStep<V>(node, holdsLambda ? _zeros : _normal, holdsLambda ? 1 : _lambdaNormal);
             _symmetry.Enforce(_step);
             _symmetry.Enforce(node.Tangent);
 
             // Where payoffs tie, the equations can be so near singular that a step from rounding alone is long.
-            if (Jacobian.Residual <= Roundings * VecMath.Epsilon * (1 + node.Lambda))
+            if (_game.Residual <= Roundings * VecMath.Epsilon * (1 + node.Lambda))
             {
                 lambdaMove = 0;
                 Rows.Fill<V>(0, _step, slots);
@@ -168,7 +165,7 @@ internal sealed unsafe class BranchCorrector
 
             if (size <= tolerance && !holdsLambda)
             {
-                node.Orientation += 2 * _symmetry.Orientation<V>(_game, node, _normal, _lambdaNormal);
+                CompleteOrientation<V>(node);
             }
 
             // A step keeps the probabilities' sum to second order, which will do for a point that is only on the way.
@@ -187,6 +184,10 @@ internal sealed unsafe class BranchCorrector
 
         return double.PositiveInfinity;
     }
+
+    /// <summary>The logarithm of the size of the Jacobian's determinant, where <see cref="Correct"/> took its last step.</summary>
+    public double LogDeterminant<V>()
+        where V : unmanaged, IVec<V> => _game.IsSymmetric ? _mirror.LogDeterminant<V>() : Jacobian.LogDeterminant();
 
     /// <summary>Damped Newton's method at the game's own lambda, from anywhere. Returns whether it reached an equilibrium.</summary>
     public bool Descend<V>(BranchNode node)
@@ -267,6 +268,25 @@ internal sealed unsafe class BranchCorrector
         }
 
         return V.Largest(longest) - (LeastGap * inverse);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private double FindStep<V>(BranchNode node, double* normal, double lambdaNormal)
+        where V : unmanaged, IVec<V> =>
+        _game.IsSymmetric
+            ? _mirror.FindStep<V>(node, normal, lambdaNormal, _step)
+            : Jacobian.FindStep<V>(node, normal, lambdaNormal, _step);
+
+    // A step finds the sign of the system that it solved. In a symmetric game that is half of the whole, and often the symmetric part.
+    [MethodImpl(AggressiveInlining)]
+    private void CompleteOrientation<V>(BranchNode node)
+        where V : unmanaged, IVec<V>
+    {
+        int solved = node.Orientation;
+        bool isOnlyMirrored = _game.IsSymmetric && _symmetry.Classes == _game.Layout.Rows;
+        int ofClasses = isOnlyMirrored ? solved : _symmetry.Orientation<V>(_game, node, _normal, _lambdaNormal);
+        int whole = _game.IsSymmetric ? solved * _mirror.OpposedOrientation<V>() : solved;
+        node.Orientation = whole + (2 * ofClasses);
     }
 
     // An action that is falling out of use does so ever faster, and must not hold the steps back.

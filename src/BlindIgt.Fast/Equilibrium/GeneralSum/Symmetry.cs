@@ -19,7 +19,6 @@ internal sealed unsafe class Symmetry
     private readonly int[] _classOf;
     private readonly Block _matrix;
     private int _actions;
-    private int _classes;
 
     public Symmetry(Arena arena, GameShape shape)
     {
@@ -35,13 +34,15 @@ internal sealed unsafe class Symmetry
         _keys.AsSpan().Sort(_slots.AsSpan());
     }
 
+    public int Classes { get; private set; }
+
     public void Find<V>(Bimatrix game)
         where V : unmanaged, IVec<V>
     {
         _actions = game.Layout.Rows + game.Layout.Columns;
         bool mayMix = game.Layout.Rows == game.Layout.Columns;
         Refine<V>(game, mayMix);
-        if (mayMix && _classes < _actions && !IsEvenlyShared(game.Layout))
+        if (mayMix && Classes < _actions && !IsEvenlyShared(game.Layout))
         {
             Refine<V>(game, mayMix: false);
         }
@@ -51,7 +52,7 @@ internal sealed unsafe class Symmetry
     [MethodImpl(AggressiveInlining)]
     public void Enforce(double* values)
     {
-        if (_classes < _actions)
+        if (Classes < _actions)
         {
             Average(values);
         }
@@ -65,22 +66,22 @@ internal sealed unsafe class Symmetry
     public int Orientation<V>(Bimatrix game, BranchNode node, double* normal, double lambdaNormal)
         where V : unmanaged, IVec<V>
     {
-        if (_classes == _actions || _classes > MostOrientedClasses)
+        if (Classes == _actions || Classes > MostOrientedClasses)
         {
             return 1;
         }
 
         StateLayout layout = game.Layout;
-        nint stride = GaussJordan.Stride(_classes + 1);
-        double* border = _matrix + (_classes * stride);
-        Rows.Fill<V>(0, _matrix, (_classes + 1) * stride);
+        nint stride = GaussJordan.Stride(Classes + 1);
+        double* border = _matrix + (Classes * stride);
+        Rows.Fill<V>(0, _matrix, (Classes + 1) * stride);
         for (int i = 0; i < _actions; i++)
         {
             border[_classOf[_slots[i]]] += normal[_slots[i]];
         }
 
-        border[_classes] = lambdaNormal;
-        for (int c = 0; c < _classes; c++)
+        border[Classes] = lambdaNormal;
+        for (int c = 0; c < Classes; c++)
         {
             int slot = _slots[_ends[c] - 1];
             int other = slot < layout.ColumnSlot ? 1 : 0;
@@ -98,10 +99,10 @@ internal sealed unsafe class Symmetry
             }
 
             row[c] += 1;
-            row[_classes] = -game.Gains[slot];
+            row[Classes] = -game.Gains[slot];
         }
 
-        return GaussJordan.Eliminate<V>(_matrix, _classes + 1, stride, _weights);
+        return GaussJordan.Eliminate<V>(_matrix, Classes + 1, stride, _weights);
     }
 
     // Weights with no simple relation between them, so that two sums of them agree only if their terms do.
@@ -123,10 +124,10 @@ internal sealed unsafe class Symmetry
             _weights[_slots[i]] = Mark(i < layout.Rows || mayMix ? 0 : 1);
         }
 
-        _classes = 0;
-        for (int before = -1; before < _classes && _classes < _actions;)
+        Classes = 0;
+        for (int before = -1; before < Classes && Classes < _actions;)
         {
-            before = _classes;
+            before = Classes;
             game.Respond<V>(_weights);
             for (int i = 0; i < _actions; i++)
             {
@@ -140,14 +141,14 @@ internal sealed unsafe class Symmetry
     private void Split()
     {
         _keys.AsSpan(0, _actions).Sort(_slots.AsSpan(0, _actions));
-        _classes = 0;
+        Classes = 0;
         for (int i = 0; i < _actions; i++)
         {
-            _weights[_slots[i]] = Mark(_classes);
-            _classOf[_slots[i]] = _classes;
+            _weights[_slots[i]] = Mark(Classes);
+            _classOf[_slots[i]] = Classes;
             if (i + 1 == _actions || _keys[i + 1] - _keys[i] > Rounding)
             {
-                _ends[_classes++] = i + 1;
+                _ends[Classes++] = i + 1;
             }
         }
     }
@@ -155,7 +156,7 @@ internal sealed unsafe class Symmetry
     // Two players' log-probabilities are equal only if each class has as many actions of one as of the other.
     private bool IsEvenlyShared(in StateLayout layout)
     {
-        for (int c = 0, i = 0; c < _classes; c++)
+        for (int c = 0, i = 0; c < Classes; c++)
         {
             int lead = 0;
             for (; i < _ends[c]; i++)
@@ -175,7 +176,7 @@ internal sealed unsafe class Symmetry
     [MethodImpl(AggressiveOptimization)]
     private void Average(double* values)
     {
-        for (int c = 0, first = 0; c < _classes; first = _ends[c++])
+        for (int c = 0, first = 0; c < Classes; first = _ends[c++])
         {
             ReadOnlySpan<int> members = _slots.AsSpan(first.._ends[c]);
             double sum = 0;
