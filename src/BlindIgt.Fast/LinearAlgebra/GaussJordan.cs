@@ -20,7 +20,8 @@ internal static unsafe class GaussJordan
     /// </summary>
     /// <remarks>
     /// It takes a vector's worth of columns at a time. Each column, once eliminated, holds its multipliers instead, so that the columns
-    /// further right get all of that panel's row operations in one product.
+    /// further right get all of that panel's row operations in one product. Rows above a whole panel wait for the way back, when only
+    /// their right-hand sides need the work.
     /// </remarks>
     [MethodImpl(AggressiveOptimization)]
     public static int Eliminate<V>(double* matrix, nint size, nint stride, double* inverses)
@@ -31,6 +32,7 @@ internal static unsafe class GaussJordan
         for (nint panel = 0; panel < size; panel += V.Count)
         {
             nint pivots = Math.Min(V.Count, size - panel);
+            nint firstRow = pivots == V.Count ? panel : 0;
             for (nint k = panel; k < panel + pivots; k++)
             {
                 double* own = matrix + (k * stride);
@@ -44,7 +46,7 @@ internal static unsafe class GaussJordan
                 // The pivot's own lane starts from 0, and so ends as the multiplier.
                 V scaled = V.Select(isPivot, 1.0, lead) * inverse;
                 V keep = V.Select(isPivot, default, 1.0);
-                for (double* row = matrix + panel; row < end; row += stride)
+                for (double* row = matrix + (firstRow * stride) + panel; row < end; row += stride)
                 {
                     V.MulSub(scaled, row[k - panel], V.Load(row) * keep).Store(row);
                 }
@@ -52,9 +54,10 @@ internal static unsafe class GaussJordan
                 (lead * keep).Store(own + panel);
             }
 
-            UpdateRest<V>(matrix, size, stride, panel, pivots);
+            UpdateRest<V>(matrix, size, stride, panel, firstRow);
         }
 
+        SubstituteBack<V>(matrix, size, stride, inverses);
         return sign;
     }
 
@@ -102,9 +105,10 @@ internal static unsafe class GaussJordan
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void UpdateRest<V>(double* matrix, nint size, nint stride, nint panel, nint pivots)
+    private static void UpdateRest<V>(double* matrix, nint size, nint stride, nint panel, nint firstRow)
         where V : unmanaged, IVec<V>
     {
+        nint pivots = Math.Min(V.Count, size - panel);
         nint first = panel + V.Count;
         if (first < stride)
         {
@@ -114,7 +118,27 @@ internal static unsafe class GaussJordan
                 Rows.Copy<V>(matrix + ((panel + k) * stride) + first, leads + (k * stride), stride - first);
             }
 
-            Product.Add<V>(matrix + panel, stride, 1, leads, pivots, matrix + first, size, stride, stride - first);
+            double* top = matrix + (firstRow * stride);
+            Product.Add<V>(top + panel, stride, 1, leads, pivots, top + first, size - firstRow, stride, stride - first);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void SubstituteBack<V>(double* matrix, nint size, nint stride, double* inverses)
+        where V : unmanaged, IVec<V>
+    {
+        // The first vector that holds a right-hand side.
+        nint first = size & -V.Count;
+        double* leads = matrix + (size * stride) + first;
+        for (nint panel = first - V.Count; panel > 0; panel -= V.Count)
+        {
+            for (nint k = 0; k < V.Count; k++)
+            {
+                double* sides = matrix + ((panel + k) * stride) + first;
+                Rows.Scale<V>(-inverses[panel + k], sides, leads + (k * stride), stride - first);
+            }
+
+            Product.Add<V>(matrix + panel, stride, 1, leads, V.Count, matrix + first, panel, stride, stride - first);
         }
     }
 }
