@@ -50,16 +50,18 @@ internal static unsafe class Contraction
         nint left = tensor.Rows * tensor.Columns;
         double* cell = tensor.Values;
         tensor.PrefetchNext();
-        if (width == V.Count)
+
+        // Short cells go a vector's worth at a time, which shares the work of adding across lanes.
+        bool isShort = width <= 2 * V.Count;
+        for (; isShort && left >= V.Count; left -= V.Count, cell += V.Count * stride, destination += V.Count)
         {
-            for (
-                V weight = V.Load(weights);
-                left >= V.Count;
-                left -= V.Count, cell += V.Count * stride, destination += V.Count
-            )
+            V sums = V.Dots(cell, stride, V.Load(weights));
+            if (width > V.Count)
             {
-                (V.Dots(cell, stride, weight) + offset).Store(destination);
+                sums += V.Dots(cell + V.Count, stride, V.Load(weights + V.Count));
             }
+
+            (sums + offset).Store(destination);
         }
 
         for (; left > 0; left--, cell += stride)
