@@ -6,9 +6,11 @@ namespace BlindIgt.Fast.Cli.Tests;
 public class DegenerateDataTests : ToolTest
 {
     [Seeded(200)]
+    [Trait("Length", "Long")]
     public void ValidInputGetsAStatusAndAPage(Dice dice) => AssertStatusAndPage(dice, isGeneralSum: false, "shared");
 
     [Seeded(12)]
+    [Trait("Length", "Long")]
     public void SoDoesThatOfTheWiderModels(Dice dice, bool isGeneralSum) => AssertStatusAndPage(dice, isGeneralSum, isGeneralSum && dice.Chance(0.5) ? "shared" : "separate");
 
     [Fact]

@@ -5,6 +5,7 @@ namespace BlindIgt.Fast.Cli.Tests;
 public class ExperimentTests : ToolTest
 {
     [Fact]
+    [Trait("Length", "Long")]
     public void ThePaperIsReproduced()
     {
         JsonNode paper = Json("paper", "--out", At("paper"), "--trials", "1000");
@@ -22,6 +23,7 @@ public class ExperimentTests : ToolTest
 
     // The targets are for 2,000 games. These bounds add three standard errors of a mean of 300.
     [Fact]
+    [Trait("Length", "Long")]
     public void AQuickCalibrationIsInRange()
     {
         JsonNode result = Json("calibrate", "--games", "300", "--only", "paper");
@@ -34,6 +36,7 @@ public class ExperimentTests : ToolTest
 
     // Each figure is from few games, so they are pooled, and the bounds add three standard errors.
     [Fact]
+    [Trait("Length", "Long")]
     public void AQuickCalibrationOfRealShapesIsInRange()
     {
         JsonNode[] shapes = [.. Json("calibrate", "--games", "16", "--only", "shapes")["shapes"].AsObject().Select(entry => entry.Value)];
@@ -43,6 +46,7 @@ public class ExperimentTests : ToolTest
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void AQuickCalibrationOfLogsIsInRange()
     {
         JsonNode[] logs = [.. Json("calibrate", "--games", "32", "--only", "logs")["logs"].AsObject().Select(entry => entry.Value)];

@@ -271,6 +271,7 @@ public class GeneralSumTests : ToolTest
     }
 
     [Fact]
+    [Trait("Length", "Long")]
     public void AQuickCalibrationIsInRange()
     {
         double[] covered =

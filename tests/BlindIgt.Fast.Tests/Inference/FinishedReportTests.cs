@@ -96,6 +96,7 @@ public class FinishedReportTests
     [InlineData(40, 12)]
     [InlineData(41, 60)]
     [InlineData(100, 12)]
+    [Trait("Length", "Long")]
     public void WithManyFeaturesTauIsStillCovered(int features, int games)
     {
         var drawn = new RandomGame(10, 10, 10, features);

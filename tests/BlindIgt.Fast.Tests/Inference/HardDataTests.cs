@@ -208,6 +208,7 @@ public class HardDataTests
     [InlineData(2, 2)]
     [InlineData(3, 3)]
     [InlineData(3, 10)]
+    [Trait("Length", "Long")]
     public void WithFewPlaysInEachStateTheTestHoldsItsLevelAndHasPower(int actions, int plays)
     {
         var drawn = new RandomGame(200, actions, actions, 2);
