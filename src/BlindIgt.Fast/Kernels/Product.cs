@@ -52,17 +52,64 @@ internal static unsafe class Product
             }
         }
 
-        for (; count > 0; count--, a += aRow, c += stride)
+        if (count > 0)
         {
-            for (nint k = 0; k < width; k += V.Count)
+            AddFewRows<V>(a, aRow, aTerm, b, terms, c, count, stride, width);
+        }
+    }
+
+    // Two rows at a time. An odd last row is worked out twice, which costs less than a loop of its own.
+    [MethodImpl(AggressiveOptimization)]
+    private static void AddFewRows<V>(
+        double* a,
+        nint aRow,
+        nint aTerm,
+        double* b,
+        nint terms,
+        double* c,
+        nint count,
+        nint stride,
+        nint width
+    )
+        where V : unmanaged, IVec<V>
+    {
+        for (; count > 0; count -= 2, a += 2 * aRow, c += 2 * stride)
+        {
+            nint aNext = count > 1 ? aRow : 0;
+            double* cNext = count > 1 ? c + stride : c;
+            nint k = 0;
+            for (; k + V.Count < width; k += 2 * V.Count)
             {
-                V sum = V.Load(c + k);
-                for (nint j = 0; j < terms; j++)
+                Duo<V> c0 = Duo<V>.Load((V*)(c + k));
+                Duo<V> c1 = Duo<V>.Load((V*)(cNext + k));
+                double* factors = a;
+                double* from = b + k;
+                for (nint left = terms; left > 0; left--, from += stride, factors += aTerm)
                 {
-                    sum = V.MulAdd(V.Load(b + (j * stride) + k), a[j * aTerm], sum);
+                    Duo<V> row = Duo<V>.Load((V*)from);
+                    c0 = c0.AddScaled(factors[0], row);
+                    c1 = c1.AddScaled(factors[aNext], row);
                 }
 
-                sum.Store(c + k);
+                c0.Store((V*)(c + k));
+                c1.Store((V*)(cNext + k));
+            }
+
+            if (k < width)
+            {
+                V c0 = V.Load(c + k);
+                V c1 = V.Load(cNext + k);
+                double* factors = a;
+                double* from = b + k;
+                for (nint left = terms; left > 0; left--, from += stride, factors += aTerm)
+                {
+                    V row = V.Load(from);
+                    c0 = V.MulAdd(row, factors[0], c0);
+                    c1 = V.MulAdd(row, factors[aNext], c1);
+                }
+
+                c0.Store(c + k);
+                c1.Store(cNext + k);
             }
         }
     }

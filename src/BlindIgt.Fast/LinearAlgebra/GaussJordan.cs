@@ -28,32 +28,10 @@ internal static unsafe class GaussJordan
         where V : unmanaged, IVec<V>
     {
         int sign = 1;
-        double* end = matrix + (size * stride);
         for (nint panel = 0; panel < size; panel += V.Count)
         {
-            nint pivots = Math.Min(V.Count, size - panel);
-            nint firstRow = pivots == V.Count ? panel : 0;
-            for (nint k = panel; k < panel + pivots; k++)
-            {
-                double* own = matrix + (k * stride);
-                sign = SwapIfSmall<V>(own, end, stride, panel, k) ? -sign : sign;
-                double pivot = Math.Abs(own[k]) < LeastPivot ? LeastPivot : own[k];
-                double inverse = inverses[k] = 1 / pivot;
-                sign = pivot < 0 ? -sign : sign;
-                V isPivot = V.Equal(V.Indices, (double)(k - panel));
-                V lead = V.Load(own + panel);
-
-                // The pivot's own lane starts from 0, and so ends as the multiplier.
-                V scaled = V.Select(isPivot, 1.0, lead) * inverse;
-                V keep = V.Select(isPivot, default, 1.0);
-                for (double* row = matrix + (firstRow * stride) + panel; row < end; row += stride)
-                {
-                    V.MulSub(scaled, row[k - panel], V.Load(row) * keep).Store(row);
-                }
-
-                (lead * keep).Store(own + panel);
-            }
-
+            nint firstRow = panel + V.Count <= size ? panel : 0;
+            sign *= EliminatePanel<V>(matrix + panel, size, stride, panel, firstRow, inverses);
             UpdateRest<V>(matrix, size, stride, panel, firstRow);
         }
 
@@ -73,8 +51,49 @@ internal static unsafe class GaussJordan
         return sum;
     }
 
+    // Takes the panel's first column. Returns the sign that its pivots and swaps give the determinant.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static int EliminatePanel<V>(
+        double* columns,
+        nint size,
+        nint stride,
+        nint panel,
+        nint firstRow,
+        double* inverses
+    )
+        where V : unmanaged, IVec<V>
+    {
+        double sign = 1;
+        double* top = columns + (firstRow * stride);
+        double* end = columns + (size * stride);
+        double* own = columns + (panel * stride);
+        inverses += panel;
+        V toPivot = V.Indices;
+        for (nint k = 0; k < V.Count && own < end; k++, own += stride, toPivot -= 1.0)
+        {
+            sign = SwapIfSmall<V>(own, end, stride, stride - panel, k) ? -sign : sign;
+            double pivot = Math.Abs(own[k]) < LeastPivot ? LeastPivot : own[k];
+            double inverse = inverses[k] = 1 / pivot;
+            sign *= double.CopySign(1, pivot);
+            V isPivot = V.Equal(toPivot, default);
+            V lead = V.Load(own);
+
+            // The pivot's own lane starts from 0, and so ends as the multiplier.
+            V scaled = V.Select(isPivot, 1.0, lead) * inverse;
+            V keep = V.Select(isPivot, default, 1.0);
+            for (double* row = top; row < end; row += stride)
+            {
+                V.MulSub(scaled, row[k], V.Load(row) * keep).Store(row);
+            }
+
+            (lead * keep).Store(own);
+        }
+
+        return sign < 0 ? -1 : 1;
+    }
+
     [MethodImpl(AggressiveInlining)]
-    private static bool SwapIfSmall<V>(double* own, double* end, nint stride, nint panel, nint column)
+    private static bool SwapIfSmall<V>(double* own, double* end, nint stride, nint length, nint column)
         where V : unmanaged, IVec<V>
     {
         double largest = 0;
@@ -94,7 +113,7 @@ internal static unsafe class GaussJordan
             best += stride;
         }
 
-        for (nint c = panel; c < stride; c += V.Count)
+        for (nint c = 0; c < length; c += V.Count)
         {
             V displaced = V.Load(own + c);
             V.Load(best + c).Store(own + c);

@@ -8,8 +8,8 @@ internal sealed unsafe class Bimatrix
 {
     private readonly Block _gainTables;
     private readonly Block _exposureTables;
-    private nint _secondGains;
-    private nint _secondExposures;
+    private Side _rowSide;
+    private Side _columnSide;
 
     public Bimatrix(Arena arena, GameShape shape)
     {
@@ -44,13 +44,8 @@ internal sealed unsafe class Bimatrix
     /// <summary>0 for an action and <see cref="Softmax.Padding"/> for padding.</summary>
     public Block Bias { get; }
 
-    /// <summary>A player's payoffs, with a padded row over that player's actions for each of the other's.</summary>
     [MethodImpl(AggressiveInlining)]
-    public double* GainTable(int player) => _gainTables + (player * _secondGains);
-
-    /// <summary>The transpose of <see cref="GainTable"/>.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public double* ExposureTable(int player) => _exposureTables + (player * _secondExposures);
+    public ref readonly Side SideOf(int player) => ref player == 0 ? ref _rowSide : ref _columnSide;
 
     /// <summary>Reads each player's payoffs, both given row by row.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -63,10 +58,12 @@ internal sealed unsafe class Bimatrix
     )
     {
         Layout = new(state.Rows, state.Columns, 0, 0);
-        _secondGains = (nint)state.Columns * Simd.Pad(state.Rows);
-        _secondExposures = (nint)state.Rows * Simd.Pad(state.Columns);
-        _gainTables.Slice(0, (int)(_secondGains + _secondExposures)).Clear();
-        _exposureTables.Slice(0, (int)(_secondGains + _secondExposures)).Clear();
+        int size = state.Columns * Simd.Pad(state.Rows);
+        int both = size + (state.Rows * Simd.Pad(state.Columns));
+        _rowSide = new(Layout, player: 0, _gainTables, _exposureTables);
+        _columnSide = new(Layout, player: 1, _gainTables + size, _exposureTables + size);
+        _gainTables.Slice(0, both).Clear();
+        _exposureTables.Slice(0, both).Clear();
         double rowRange = Centre(player: 0, rowPayoffs, ownStride: state.Columns, otherStride: 1) * tilt.Row;
         double columnRange = Centre(player: 1, columnPayoffs, ownStride: 1, otherStride: state.Columns) * tilt.Column;
         double range = Math.Max(rowRange, columnRange);
@@ -78,18 +75,17 @@ internal sealed unsafe class Bimatrix
             Layout.Of(Bias, player).Clear();
         }
 
-        int size = (int)_secondGains;
         IsSymmetric =
             state.Rows == state.Columns && _gainTables.Slice(0, size).SequenceEqual(_gainTables.Slice(size, size));
     }
 
     /// <summary>Fills <see cref="Gains"/>.</summary>
-    [MethodImpl(AggressiveInlining)]
+    [MethodImpl(AggressiveOptimization)]
     public void Respond<V>(double* probabilities)
         where V : unmanaged, IVec<V>
     {
-        Mix<V>(player: 0, GainTable(0), probabilities, Gains);
-        Mix<V>(player: 1, GainTable(1), probabilities, Gains);
+        FindGains<V>(_rowSide, probabilities);
+        FindGains<V>(_columnSide, probabilities);
     }
 
     /// <summary>
@@ -100,12 +96,9 @@ internal sealed unsafe class Bimatrix
     public void Linearise<V>(BranchNode node, double* residuals)
         where V : unmanaged, IVec<V>
     {
-        Respond<V>(node.Probabilities);
-        Mix<V>(player: 0, ExposureTable(1), node.Probabilities, Exposures);
-        Mix<V>(player: 1, ExposureTable(0), node.Probabilities, Exposures);
-        V ofRows = FindResiduals<V>(node, player: 0, residuals);
-        V ofColumns = FindResiduals<V>(node, player: 1, residuals);
-        Residual = V.Largest(V.Max(ofRows, ofColumns));
+        double ofRows = LineariseSide<V>(_rowSide, node, residuals);
+        double ofColumns = LineariseSide<V>(_columnSide, node, residuals);
+        Residual = double.MaxNative(ofRows, ofColumns);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -113,44 +106,59 @@ internal sealed unsafe class Bimatrix
         where V : unmanaged, IVec<V> =>
         Softmax.NormaliseBoth<V>(logs, probabilities, Layout.ColumnSlot, Layout.SlotCount);
 
-    // Weighs a table's rows by the other player's entries, into this player's.
     [MethodImpl(AggressiveInlining)]
-    private void Mix<V>(int player, double* table, double* weights, double* sums)
+    private void FindGains<V>(in Side side, double* probabilities)
         where V : unmanaged, IVec<V>
     {
-        nint padded = Simd.Pad(Layout.ActionsOf(player));
-        weights += Layout.SlotOf(1 - player);
-        sums += Layout.SlotOf(player);
-        for (nint a = 0; a < padded; a += V.Count)
+        for (nint a = 0; a < side.Padded; a += V.Count)
         {
-            Rows.Mix<V>(weights, Layout.ActionsOf(1 - player), table + a, padded).Store(sums + a);
+            Rows.Mix<V>(probabilities + side.OtherSlot, side.Others, side.Gains + a, side.Padded)
+                .Store(Gains + (side.Slot + a));
         }
     }
 
-    // Returns the largest miss in each lane.
-    [MethodImpl(AggressiveInlining)]
-    private V FindResiduals<V>(BranchNode node, int player, double* residuals)
+    // Returns the player's largest miss. Inlined, its loops would lose their registers to the caller.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private double LineariseSide<V>(in Side side, BranchNode node, double* residuals)
         where V : unmanaged, IVec<V>
     {
-        nint slot = Layout.SlotOf(player);
-        nint actions = Layout.ActionsOf(player);
-        double* probabilities = node.Probabilities + slot;
-        double* gains = Gains + slot;
-        double* logs = node.Logs + slot;
-        V meanGain = Rows.Dot<V>(probabilities, gains, actions);
-        V meanLog = Rows.Dot<V>(probabilities, logs, actions);
-        V largest = default;
-        for (nint a = 0; a < actions; a += V.Count)
+        nint padded = side.Padded;
+        V meanGains = default;
+        V meanLogs = default;
+        for (nint a = 0; a < padded; a += V.Count)
         {
-            V real = VecMath.FirstLanes<V>(actions - a);
-            V gain = (V.Load(gains + a) - meanGain) & real;
-            gain.Store(gains + a);
-            V residual = V.MulAdd(gain, node.Lambda, meanLog - V.Load(logs + a)) & real;
-            residual.Store(residuals + slot + a);
+            V gain = default;
+            V exposure = default;
+            double* gains = side.Gains + a;
+            double* exposures = side.Exposures + a;
+            double* weight = node.Probabilities + side.OtherSlot;
+            for (double* end = weight + side.Others; weight < end; weight++, gains += padded, exposures += padded)
+            {
+                gain = V.MulAdd(V.Load(gains), *weight, gain);
+                exposure = V.MulAdd(V.Load(exposures), *weight, exposure);
+            }
+
+            nint slot = side.Slot + a;
+            gain.Store(Gains + slot);
+            exposure.Store(Exposures + slot);
+            meanGains = V.MulAdd(gain, V.Load(node.Probabilities + slot), meanGains);
+            meanLogs = V.MulAdd(V.Load(node.Logs + slot), V.Load(node.Probabilities + slot), meanLogs);
+        }
+
+        V meanGain = V.Sum(meanGains);
+        V meanLog = V.Sum(meanLogs);
+        V largest = default;
+        for (nint slot = side.Slot, end = slot + padded; slot < end; slot += V.Count)
+        {
+            V real = V.Equal(V.Load(Bias + slot), default);
+            V gain = (V.Load(Gains + slot) - meanGain) & real;
+            gain.Store(Gains + slot);
+            V residual = V.MulAdd(gain, node.Lambda, meanLog - V.Load(node.Logs + slot)) & real;
+            residual.Store(residuals + slot);
             largest = V.Max(largest, V.Abs(residual));
         }
 
-        return largest;
+        return V.Largest(largest);
     }
 
     // Returns the widest range against any one action of the other player.
@@ -161,7 +169,7 @@ internal sealed unsafe class Bimatrix
         double widest = 0;
         for (int other = 0; other < Layout.ActionsOf(1 - player); other++)
         {
-            double* row = GainTable(player) + ((nint)other * Simd.Pad(own));
+            double* row = SideOf(player).Gains + ((nint)other * Simd.Pad(own));
             double sum = 0;
             double low = 0;
             double high = 0;
@@ -190,12 +198,28 @@ internal sealed unsafe class Bimatrix
         int others = Layout.ActionsOf(1 - player);
         for (nint other = 0; other < others; other++)
         {
-            double* row = GainTable(player) + (other * Simd.Pad(own));
-            double* column = ExposureTable(player) + other;
+            double* row = SideOf(player).Gains + (other * Simd.Pad(own));
+            double* column = SideOf(1 - player).Exposures + other;
             for (nint a = 0; a < own; a++)
             {
                 column[a * Simd.Pad(others)] = row[a] *= factor;
             }
         }
     }
+}
+
+/// <summary>Where one player's part of a <see cref="Bimatrix"/> lies. Each table has a padded row over that player's actions for each of the other's.</summary>
+internal readonly unsafe struct Side(in StateLayout layout, int player, double* gains, double* exposures)
+{
+    public readonly nint Actions = layout.ActionsOf(player);
+    public readonly nint Padded = Simd.Pad(layout.ActionsOf(player));
+    public readonly nint Slot = layout.SlotOf(player);
+    public readonly nint Others = layout.ActionsOf(1 - player);
+    public readonly nint OtherSlot = layout.SlotOf(1 - player);
+
+    /// <summary>This player's payoffs.</summary>
+    public readonly double* Gains = gains;
+
+    /// <summary>The other player's.</summary>
+    public readonly double* Exposures = exposures;
 }

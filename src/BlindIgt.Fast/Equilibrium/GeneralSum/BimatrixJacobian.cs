@@ -19,31 +19,37 @@ internal sealed unsafe class BimatrixJacobian
     private readonly Block _push;
     private readonly Block _change;
     private readonly Block _zeros;
-    private int _fewPlayer;
-    private nint _few;
-    private nint _many;
-    private nint _fewSlot;
-    private nint _manySlot;
+
+    // The player with fewer actions.
+    private Side _side;
     private nint _stride;
 
     /// <summary>Sets aside scratch for <see cref="Differentiate"/> to take up to <paramref name="mostPushes"/> at once.</summary>
     public BimatrixJacobian(Arena arena, GameShape shape, Bimatrix game, int mostPushes)
     {
-        long Few(StateLayout state) => Math.Min(state.Rows, state.Columns);
-        long Stride(StateLayout state) => GaussJordan.Stride((int)Few(state) + 1 + OwnSides + mostPushes);
+        long Fewer(StateLayout state) => Math.Min(state.Rows, state.Columns);
+        long Stride(StateLayout state) => GaussJordan.Stride((int)Fewer(state) + 1 + OwnSides + mostPushes);
         long table = shape.States.Max(state => Math.Max(state.Rows, state.Columns) * Stride(state));
         _game = game;
         _left = arena.Take(table);
         _right = arena.Take(table);
-        _matrix = arena.Take(shape.States.Max(state => (Few(state) + 1 + Simd.Lanes) * Stride(state)));
+        _matrix = arena.Take(shape.States.Max(state => (Fewer(state) + 1 + Simd.Lanes) * Stride(state)));
         _inverses = arena.Take(shape.MostSlots);
         _push = arena.Take(shape.MostSlots);
         _change = arena.Take(shape.MostSlots);
         _zeros = arena.Take(shape.MostSlots);
     }
 
+    private nint Few => _side.Actions;
+
+    private nint Many => _side.Others;
+
+    private nint FewSlot => _side.Slot;
+
+    private nint ManySlot => _side.OtherSlot;
+
     /// <summary>The logarithm of the size of the last system's determinant.</summary>
-    public double LogDeterminant() => GaussJordan.LogDeterminant(_inverses.Slice(0, (int)_few + 1));
+    public double LogDeterminant() => GaussJordan.LogDeterminant(_inverses.Slice(0, (int)Few + 1));
 
     /// <summary>Writes a node's Newton step, and fills in its tangent and its orientation. Returns the step's move of lambda.</summary>
     /// <param name="node">Where.</param>
@@ -55,7 +61,9 @@ internal sealed unsafe class BimatrixJacobian
         where V : unmanaged, IVec<V>
     {
         Build<V>(node, normal, lambdaNormal, OwnSides);
-        node.Orientation = Eliminate<V>();
+
+        // The tangent's column is 0 in the product.
+        node.Orientation = Eliminate<V>(columns: Few + OwnSides);
         node.Slope = Read<V>(node, side: 1, _zeros, node.Tangent);
         return Read<V>(node, side: 0, _push, step);
     }
@@ -66,28 +74,28 @@ internal sealed unsafe class BimatrixJacobian
         where V : unmanaged, IVec<V>
     {
         Build<V>(node, _zeros, 1, OwnSides + count);
-        Rows.Centre<Vec64>(node.Probabilities + _fewSlot, _few, rows + (_fewSlot * width), width);
-        Rows.Centre<Vec64>(node.Probabilities + _manySlot, _many, rows + (_manySlot * width), width);
-        nint first = _few + 1 + OwnSides;
+        Rows.Centre<Vec64>(node.Probabilities + FewSlot, Few, rows + (FewSlot * width), width);
+        Rows.Centre<Vec64>(node.Probabilities + ManySlot, Many, rows + (ManySlot * width), width);
+        nint first = Few + 1 + OwnSides;
         for (nint k = 0; k < count; k++)
         {
-            for (nint i = 0; i < _few; i++)
+            for (nint i = 0; i < Few; i++)
             {
-                _matrix[(i * _stride) + first + k] = -rows[((_fewSlot + i) * width) + k];
+                _matrix[(i * _stride) + first + k] = -rows[((FewSlot + i) * width) + k];
             }
 
-            for (nint j = 0; j < _many; j++)
+            for (nint j = 0; j < Many; j++)
             {
-                _right[(j * _stride) + first + k] = rows[((_manySlot + j) * width) + k];
+                _right[(j * _stride) + first + k] = rows[((ManySlot + j) * width) + k];
             }
         }
 
-        Eliminate<V>();
+        Eliminate<V>(columns: _stride);
         for (int k = 0; k < count; k++)
         {
-            for (nint j = 0; j < _many; j++)
+            for (nint j = 0; j < Many; j++)
             {
-                _push[_manySlot + j] = rows[((_manySlot + j) * width) + k];
+                _push[ManySlot + j] = rows[((ManySlot + j) * width) + k];
             }
 
             Read<V>(node, OwnSides + k, _push, _push);
@@ -98,66 +106,111 @@ internal sealed unsafe class BimatrixJacobian
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    // Each loop has a method of its own, because together they have more pointers than there are registers.
+    [MethodImpl(AggressiveInlining)]
     private void Build<V>(BranchNode node, double* normal, double lambdaNormal, int sides)
         where V : unmanaged, IVec<V>
     {
-        StateLayout layout = _game.Layout;
-        _fewPlayer = layout.Rows <= layout.Columns ? 0 : 1;
-        nint few = _few = layout.ActionsOf(_fewPlayer);
-        nint many = _many = layout.ActionsOf(1 - _fewPlayer);
-        nint fewSlot = _fewSlot = layout.SlotOf(_fewPlayer);
-        nint manySlot = _manySlot = layout.SlotOf(1 - _fewPlayer);
-        nint stride = _stride = GaussJordan.Stride((int)few + 1 + sides);
-        nint padded = Simd.Pad((int)few);
-        double* probabilities = node.Probabilities;
-        double* gains = _game.Gains;
-        double* exposures = _game.Exposures;
-        double* residuals = _push;
-        double lambda = node.Lambda;
-        _game.Linearise<V>(node, residuals);
-        for (nint c = 0; c < stride; c += V.Count)
+        _side = _game.SideOf(_game.Layout.Rows <= _game.Layout.Columns ? 0 : 1);
+        _stride = GaussJordan.Stride((int)Few + 1 + sides);
+        _game.Linearise<V>(node, _push);
+        BuildLeft<V>(node, normal);
+        BuildRight<V>(node);
+        BuildMatrix<V>(normal, lambdaNormal);
+    }
+
+    // How each of many's logits moves few's, and the constraint.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void BuildLeft<V>(BranchNode node, double* normal)
+        where V : unmanaged, IVec<V>
+    {
+        double* exposures = _game.Exposures + ManySlot;
+        double* probabilities = node.Probabilities + ManySlot;
+        nint many = Many;
+        nint stride = _stride;
+        nint padded = _side.Padded;
+        V pull = -node.Lambda;
+        for (nint c = 0; c < padded; c += V.Count)
+        {
+            V gains = V.Load(_game.Gains + (FewSlot + c));
+            double* from = _side.Gains + c;
+            double* to = _left + c;
+            for (nint j = 0; j < many; j++, from += padded, to += stride)
+            {
+                ((V.Load(from) - gains - exposures[j]) * (pull * probabilities[j])).Store(to);
+            }
+        }
+
+        double* border = _left + Few;
+        normal += ManySlot;
+        for (nint j = 0; j < many; j++, border += stride)
+        {
+            *border = normal[j];
+        }
+    }
+
+    // How few's logits, lambda and the residual move each of many's.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void BuildRight<V>(BranchNode node)
+        where V : unmanaged, IVec<V>
+    {
+        double* gains = _game.Gains + ManySlot;
+        double* residuals = _push + ManySlot;
+        nint many = Many;
+        nint stride = _stride;
+        nint padded = _side.Padded;
+        V index = V.Indices - (double)Few;
+        for (nint c = 0; c < stride; c += V.Count, index += (double)V.Count)
         {
             // Past the actions every value is masked out, so any vector will do.
-            nint from = c < padded ? c : 0;
-            V index = V.Indices + (double)c;
-            V real = V.Less(index, (double)few);
-            V isLambda = V.Equal(index, (double)few);
-            V isResidual = V.Equal(index, few + 1.0);
-            V fewGains = V.Load(gains + fewSlot + from);
-            V fewExposures = V.Load(exposures + fewSlot + from);
-            V weights = (V.Load(probabilities + fewSlot + from) * lambda) & real;
-            V pull = (V)(-lambda) & real;
-            double* fewTable = _game.GainTable(_fewPlayer) + from;
-            double* manyTable = _game.ExposureTable(1 - _fewPlayer) + from;
-            for (nint j = 0, at = c, slot = manySlot; j < many; j++, slot++, at += stride)
+            nint source = c < padded ? c : 0;
+            V isLambda = V.Equal(index, default);
+            V isResidual = V.Equal(index, 1.0);
+            V exposures = V.Load(_game.Exposures + (FewSlot + source));
+            V weights = (V.Load(node.Probabilities + (FewSlot + source)) * node.Lambda) & V.Less(index, default);
+            double* from = _side.Exposures + source;
+            double* to = _right + c;
+            for (nint j = 0; j < many; j++, from += padded, to += stride)
             {
-                V ofFew = V.Load(fewTable + (j * padded)) - fewGains - exposures[slot];
-                V ofMany = V.Load(manyTable + (j * padded)) - fewExposures - gains[slot];
-                V.MulAdd(ofFew, pull * probabilities[slot], isLambda & normal[slot]).Store(_left + at);
-                V.MulAdd(ofMany, weights, (isLambda & gains[slot]) | (isResidual & residuals[slot])).Store(_right + at);
+                V gain = gains[j];
+                V.MulAdd(V.Load(from) - exposures - gain, weights, (isLambda & gain) | (isResidual & residuals[j]))
+                    .Store(to);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void BuildMatrix<V>(double* normal, double lambdaNormal)
+        where V : unmanaged, IVec<V>
+    {
+        double* gains = _game.Gains + FewSlot;
+        double* residuals = _push + FewSlot;
+        nint few = Few;
+        nint stride = _stride;
+        V index = V.Indices - (double)few;
+        for (nint c = 0; c < stride; c += V.Count, index += (double)V.Count)
+        {
+            V isLambda = V.Equal(index, default);
+            V isResidual = V.Equal(index, 1.0);
+            V toDiagonal = V.Indices + (double)c;
+            double* to = _matrix + c;
+            for (nint i = 0; i < few; i++, to += stride, toDiagonal -= 1.0)
+            {
+                V pushes = (isLambda & gains[i]) | (isResidual & residuals[i]);
+                ((V.Equal(toDiagonal, default) & 1.0) - pushes).Store(to);
             }
 
-            for (nint i = 0; i < few; i++)
-            {
-                V pushes = (isLambda & gains[fewSlot + i]) | (isResidual & residuals[fewSlot + i]);
-                ((V.Equal(index, (double)i) & 1.0) - pushes).Store(_matrix + ((i * stride) + c));
-            }
-
-            V constraint =
-                (real & V.Load(normal + fewSlot + from))
-                | (isLambda & lambdaNormal)
-                | (V.Equal(index, few + 2.0) & -1.0);
-            constraint.Store(_matrix + ((few * stride) + c));
+            V ofActions = V.Less(index, default) & V.Load(normal + FewSlot + (c < few ? c : 0));
+            (ofActions | (isLambda & lambdaNormal) | (V.Equal(index, 2.0) & -1.0)).Store(to);
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    private int Eliminate<V>()
+    private int Eliminate<V>(nint columns)
         where V : unmanaged, IVec<V>
     {
-        Product.Add<V>(_left, 1, _stride, _right, _many, _matrix, _few + 1, _stride);
-        return GaussJordan.Eliminate<V>(_matrix, _few + 1, _stride, _inverses);
+        Product.Add<V>(_left, 1, _stride, _right, Many, _matrix, Few + 1, _stride, columns);
+        return GaussJordan.Eliminate<V>(_matrix, Few + 1, _stride, _inverses);
     }
 
     // Writes one right-hand side's moves, given its pushes on the player with more actions, and returns lambda's.
@@ -165,24 +218,24 @@ internal sealed unsafe class BimatrixJacobian
     private double Read<V>(BranchNode node, int side, double* pushes, double* moves)
         where V : unmanaged, IVec<V>
     {
-        nint few = _few;
+        nint few = Few;
         double* column = _matrix + (few + 1 + side);
         double* inverses = _inverses;
-        double* change = _change + _fewSlot;
+        double* change = _change + FewSlot;
         double* probabilities = node.Probabilities;
         double lambda = node.Lambda;
-        Rows.Fill<V>(0, moves + _fewSlot, few);
+        Rows.Fill<V>(0, moves + FewSlot, few);
         for (nint i = 0; i < few; i++)
         {
-            double move = moves[_fewSlot + i] = -column[i * _stride] * inverses[i];
-            change[i] = lambda * probabilities[_fewSlot + i] * move;
+            double move = moves[FewSlot + i] = -column[i * _stride] * inverses[i];
+            change[i] = lambda * probabilities[FewSlot + i] * move;
         }
 
         double lambdaMove = -column[few * _stride] * inverses[few];
-        nint padded = Simd.Pad((int)_many);
-        double* table = _game.GainTable(1 - _fewPlayer);
+        nint padded = Simd.Pad((int)Many);
+        double* table = _game.SideOf(FewSlot == 0 ? 1 : 0).Gains;
         V mean = default;
-        for (nint b = 0, slot = _manySlot; b < padded; b += V.Count, slot += V.Count)
+        for (nint b = 0, slot = ManySlot; b < padded; b += V.Count, slot += V.Count)
         {
             V move =
                 Rows.Mix<V>(change, few, table + b, padded)
@@ -194,7 +247,7 @@ internal sealed unsafe class BimatrixJacobian
         mean = V.Sum(mean);
         for (nint b = 0; b < padded; b += V.Count)
         {
-            ((V.Load(moves + _manySlot + b) - mean) & VecMath.FirstLanes<V>(_many - b)).Store(moves + _manySlot + b);
+            ((V.Load(moves + ManySlot + b) - mean) & VecMath.FirstLanes<V>(Many - b)).Store(moves + ManySlot + b);
         }
 
         return lambdaMove;

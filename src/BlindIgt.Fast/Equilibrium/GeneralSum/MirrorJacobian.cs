@@ -92,7 +92,7 @@ internal sealed unsafe class MirrorJacobian
         V squares = default;
         for (nint a = 0; a < _game.Layout.Rows; a++)
         {
-            double* payoffs = _game.ExposureTable(0) + (a * padded);
+            double* payoffs = _game.SideOf(1).Exposures + (a * padded);
             double* responses = _responses + (a * padded);
             V gain = _game.Gains[a];
             V ofRow = default;

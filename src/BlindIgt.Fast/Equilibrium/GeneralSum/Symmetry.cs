@@ -84,13 +84,11 @@ internal sealed unsafe class Symmetry
         for (int c = 0; c < Classes; c++)
         {
             int slot = _slots[_ends[c] - 1];
-            int other = slot < layout.ColumnSlot ? 1 : 0;
-            int first = layout.SlotOf(other);
-            double* payoffs =
-                game.ExposureTable(1 - other)
-                + ((nint)(slot - layout.SlotOf(1 - other)) * Simd.Pad(layout.ActionsOf(other)));
+            ref readonly Side other = ref game.SideOf(slot < layout.ColumnSlot ? 1 : 0);
+            nint first = other.Slot;
+            double* payoffs = other.Exposures + ((slot - other.OtherSlot) * other.Padded);
             double* row = _matrix + (c * stride);
-            for (int b = 0; b < layout.ActionsOf(other); b++)
+            for (int b = 0; b < other.Actions; b++)
             {
                 row[_classOf[first + b]] -=
                     node.Lambda
