@@ -54,6 +54,9 @@ public abstract class Estimator
     /// <summary>Whether the last fit was of the game's <see cref="ReducedModel"/>.</summary>
     internal bool IsReduced { get; private set; }
 
+    /// <summary>If it was, the level of outliers that it left out.</summary>
+    internal int ReductionLevel => _reduced!.Level;
+
     internal abstract Method Method { get; }
 
     /// <summary>
@@ -163,7 +166,7 @@ public abstract class Estimator
         scale.Check(theta.Length);
         using Arena.Loan loan = _arena.Lend(this);
 
-        IsReduced = _reduced is not null && _reduced.TryFit(counts, scale, settings, Estimate, _fitted);
+        IsReduced = _reduced is not null && _reduced.TryFit(Method, counts, scale, settings, Estimate, _fitted);
         if (!IsReduced)
         {
             _whole.Fit(counts, scale, settings, Estimate);

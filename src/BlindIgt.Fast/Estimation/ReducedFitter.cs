@@ -3,12 +3,17 @@ namespace BlindIgt.Fast;
 /// <summary>Fits a game with <see cref="Outliers"/> through its <see cref="ReducedModel"/>.</summary>
 internal sealed class ReducedFitter
 {
+    // Up to this level of outliers, the whole game's likelihood still has the digits and the room to be searched.
+    private const int ModestLevel = 12;
+
+    private readonly Outliers _outliers;
     private readonly ReducedModel _reduced;
     private readonly Policies _equilibrium;
     private readonly Block _point;
 
     public ReducedFitter(Arena arena, Fitter whole)
     {
+        _outliers = whole.Model.Game.Outliers!;
         _reduced = new ReducedModel(whole.Model);
         _equilibrium = _reduced.Model.CreatePolicies(arena);
         _point = arena.Take(whole.Model.Parameters);
@@ -17,14 +22,48 @@ internal sealed class ReducedFitter
 
     public Fitter Fitter { get; }
 
+    /// <inheritdoc cref="ReducedModel.Level"/>
+    public int Level => _reduced.Level;
+
     /// <summary>Fits, and writes the whole game's equilibrium. Returns false if the answer does not stand for the whole game.</summary>
-    public bool TryFit(PlayCounts counts, in Scale scale, in FitSettings settings, Estimate estimate, Policies whole)
+    public bool TryFit(
+        Method method,
+        PlayCounts counts,
+        in Scale scale,
+        in FitSettings settings,
+        Estimate estimate,
+        Policies whole
+    )
     {
-        if (!_reduced.TryReduce(counts))
+        int triedPairs = 0;
+        foreach (int level in _outliers.Levels)
         {
-            return false;
+            if (!_reduced.TryReduce(counts, level))
+            {
+                return false;
+            }
+
+            // A higher level keeps all that a lower one does, so a game of the same size is the same game.
+            bool isNew = _reduced.Model.Shape.PairCount != triedPairs;
+            if (isNew && TryFitReduced(scale, settings, estimate, whole))
+            {
+                // An action that is not dominated can come into play at other weights, and give the likelihood another peak.
+                bool mayHidePeak =
+                    method == Method.Mle && level <= ModestLevel && !_reduced.LeavesOutOnlyDominated(whole);
+                if (!mayHidePeak)
+                {
+                    return true;
+                }
+            }
+
+            triedPairs = _reduced.Model.Shape.PairCount;
         }
 
+        return false;
+    }
+
+    private bool TryFitReduced(in Scale scale, in FitSettings settings, Estimate estimate, Policies whole)
+    {
         Fitter.Fit(_reduced.Counts, scale, settings, estimate);
         _reduced.Model.Table.ToScaled(estimate.Beta, _point);
         estimate.Players?.WriteTo(_point);

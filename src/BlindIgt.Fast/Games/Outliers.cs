@@ -15,30 +15,44 @@ internal sealed class Outliers
     private const int Exponents = 2048;
 
     private readonly double[] _features;
-    private readonly bool[] _isOutlier;
+    private readonly int[] _heights;
+    private readonly int[] _levels;
     private readonly int _count;
 
-    private Outliers(double[] features, int count, bool[] isOutlier) =>
-        (_features, _count, _isOutlier) = (features, count, isOutlier);
+    private Outliers(double[] features, int count, int[] heights)
+    {
+        _features = features;
+        _count = count;
+        _heights = heights;
+        _levels = [.. heights.Where(height => height > 0).Distinct().Order()];
+    }
+
+    /// <summary>
+    /// The heights that outliers have, least first. A cell's height is the doublings in all the gaps below it. In a small game one
+    /// tiny value can open a gap below the ordinary cells by chance, so the true outliers may be only those of a higher level.
+    /// </summary>
+    public ReadOnlySpan<int> Levels => _levels;
 
     /// <summary>Returns null for a game that has none.</summary>
     public static Outliers? Find(GameShape shape, int count, ReadOnlySpan<double> features)
     {
-        bool[]? isOutlier = null;
-        Span<int> histogram = stackalloc int[Exponents];
+        int[]? heights = null;
+        Span<int> byExponent = stackalloc int[Exponents];
         for (int k = 0; k < count; k++)
         {
-            int cut = FindCut(shape, features[k..], count, histogram);
-            if (cut < Exponents)
+            Span<int> used = Tally(shape, features[k..], count, byExponent, out int varying);
+            if (TurnIntoHeights(used, varying))
             {
-                Mark(shape, features[k..], count, cut, isOutlier ??= new bool[shape.PairCount]);
+                Mark(shape, features[k..], count, byExponent, heights ??= new int[shape.PairCount]);
             }
+
+            used.Clear();
         }
 
-        return isOutlier is null ? null : new(features.ToArray(), count, isOutlier);
+        return heights is null ? null : new(features.ToArray(), count, heights);
     }
 
-    public bool Includes(int pair) => _isOutlier[pair];
+    public bool Includes(int pair, int level) => _heights[pair] >= level;
 
     public ReadOnlySpan<double> FeaturesOf(int pair) => _features.AsSpan(pair * _count, _count);
 
@@ -51,12 +65,18 @@ internal sealed class Outliers
         }
     }
 
-    // Returns the binary exponent from which a deviation is an outlier, and leaves the histogram empty.
-    private static int FindCut(GameShape shape, ReadOnlySpan<double> feature, int stride, Span<int> histogram)
+    // Counts the deviations of each binary exponent, and returns the stretch of the histogram that they fall in.
+    private static Span<int> Tally(
+        GameShape shape,
+        ReadOnlySpan<double> feature,
+        int stride,
+        Span<int> histogram,
+        out int varying
+    )
     {
         int least = Exponents;
         int most = 0;
-        int varying = 0;
+        varying = 0;
         foreach (StateLayout state in shape.States)
         {
             double anchor = Anchor(state, feature, stride);
@@ -73,32 +93,44 @@ internal sealed class Outliers
             }
         }
 
-        int cut = Exponents;
+        return varying == 0 ? [] : histogram[least..(most + 1)];
+    }
+
+    // Replaces each count with the height of its cells, and returns whether any is above 0.
+    private static bool TurnIntoHeights(Span<int> histogram, int varying)
+    {
+        int height = 0;
         int below = 0;
-        int last = least;
-        for (int exponent = least; exponent <= most; exponent++)
+        int last = 0;
+        for (int i = 0; i < histogram.Length; i++)
         {
-            if (histogram[exponent] > 0)
+            if (histogram[i] > 0)
             {
-                bool isBeyondGap = exponent - last > LeastGap && below >= LeastOrdinaryShare * varying;
-                cut = isBeyondGap ? Math.Min(cut, exponent) : cut;
-                below += histogram[exponent];
-                last = exponent;
-                histogram[exponent] = 0;
+                bool isBeyondGap = i - last > LeastGap && below >= LeastOrdinaryShare * varying;
+                height += isBeyondGap ? i - last : 0;
+                below += histogram[i];
+                last = i;
+                histogram[i] = height;
             }
         }
 
-        return cut;
+        return height > 0;
     }
 
-    private static void Mark(GameShape shape, ReadOnlySpan<double> feature, int stride, int cut, bool[] isOutlier)
+    private static void Mark(
+        GameShape shape,
+        ReadOnlySpan<double> feature,
+        int stride,
+        ReadOnlySpan<int> byExponent,
+        int[] heights
+    )
     {
         foreach (StateLayout state in shape.States)
         {
             double anchor = Anchor(state, feature, stride);
             for (int pair = state.FirstPair; pair < state.FirstPair + state.Pairs; pair++)
             {
-                isOutlier[pair] |= Exponent(feature[pair * stride] - anchor) >= cut;
+                heights[pair] = Math.Max(heights[pair], byExponent[Exponent(feature[pair * stride] - anchor)]);
             }
         }
     }

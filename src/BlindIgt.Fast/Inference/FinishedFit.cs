@@ -28,7 +28,7 @@ internal sealed class FinishedFit
         if (estimator.IsReduced)
         {
             Reduction = new ReducedModel(WholeModel);
-            Reduction.TryReduce(counts);
+            Reduction.TryReduce(counts, estimator.ReductionLevel);
             Model = Reduction.Model;
             Counts = Reduction.Counts;
         }

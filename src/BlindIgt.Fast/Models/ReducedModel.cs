@@ -46,13 +46,19 @@ internal sealed class ReducedModel
 
     public PlayCounts Counts { get; }
 
+    /// <summary>The level of outliers that the last reduction went by.</summary>
+    public int Level { get; private set; }
+
     /// <summary>Where an action that was played lies in the smaller game.</summary>
     public int SlotOf(int state, int player, int action) =>
         Model.Shape.States[state].SlotOf(player) + Place(_whole.Shape.States[state], player, action);
 
     /// <summary>Makes <see cref="Model"/> and <see cref="Counts"/> for these counts. Returns false if they leave no action out.</summary>
-    public bool TryReduce(PlayCounts counts)
+    /// <param name="counts">The plays of the whole game.</param>
+    /// <param name="level">One of <see cref="Outliers.Levels"/>. Cells below it count as ordinary.</param>
+    public bool TryReduce(PlayCounts counts, int level)
     {
+        Level = level;
         bool reduces = false;
         for (int s = 0; s < _rows.Length; s++)
         {
@@ -101,6 +107,27 @@ internal sealed class ReducedModel
         return negligible;
     }
 
+    /// <summary>After <see cref="TryExpand"/>: whether each action left out does worse than its player's strategy against every action that stays.</summary>
+    public bool LeavesOutOnlyDominated(Policies whole)
+    {
+        bool dominated = true;
+        for (int s = 0; s < _rows.Length; s++)
+        {
+            StateLayout state = _whole.Shape.States[s];
+            for (int player = 0; player < 2; player++)
+            {
+                for (int action = 0; action < state.ActionsOf(player); action++)
+                {
+                    dominated &=
+                        Place(state, player, action) != LeftOut
+                        || IsDominated(state, whole.Of(s, player), player, action);
+                }
+            }
+        }
+
+        return dominated;
+    }
+
     private static int Pair(in StateLayout state, int player, int action, int other) =>
         state.FirstPair + (player == 0 ? (action * state.Columns) + other : (other * state.Columns) + action);
 
@@ -129,7 +156,7 @@ internal sealed class ReducedModel
         for (int other = 0; other < state.ActionsOf(1 - player); other++)
         {
             int pair = Pair(state, player, action, other);
-            bool isOutlier = _outliers.Includes(pair) || _outliers.Includes(pair + _toColumn);
+            bool isOutlier = _outliers.Includes(pair, Level) || _outliers.Includes(pair + _toColumn, Level);
             if (isOutlier && counts.Count(s, 1 - player, other) > 0)
             {
                 return true;
@@ -206,6 +233,32 @@ internal sealed class ReducedModel
         return negligible;
     }
 
+    private bool IsDominated(in StateLayout state, ReadOnlySpan<double> strategy, int player, int action)
+    {
+        for (int other = 0; other < state.ActionsOf(1 - player); other++)
+        {
+            double lead = Payoff(state, player, action, other);
+            for (int own = 0; own < strategy.Length; own++)
+            {
+                lead -= strategy[own] * Payoff(state, player, own, other);
+            }
+
+            if (lead >= 0 && Place(state, 1 - player, other) != LeftOut)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // To the player who takes the action.
+    private double Payoff(in StateLayout state, int player, int action, int other)
+    {
+        double payoff = _payoffs[Pair(state, player, action, other) + (player * _toColumn)];
+        return player == 0 || _toColumn > 0 ? payoff : -payoff;
+    }
+
     private double Gain(Policies whole, int s, int player, int action, out double largest)
     {
         ReadOnlySpan<double> others = whole.Of(s, 1 - player);
@@ -214,10 +267,10 @@ internal sealed class ReducedModel
         for (int other = 0; other < others.Length; other++)
         {
             int pair = Pair(_whole.Shape.States[s], player, action, other);
-            gain += others[other] * _payoffs[pair + (player * _toColumn)];
+            gain += others[other] * Payoff(_whole.Shape.States[s], player, action, other);
             largest = Math.Max(largest, Math.Abs(_payoffs[pair]) + Math.Abs(_payoffs[pair + _toColumn]));
         }
 
-        return whole.Tilt.Of(player) * (player == 0 || _toColumn > 0 ? gain : -gain);
+        return whole.Tilt.Of(player) * gain;
     }
 }
