@@ -78,14 +78,24 @@ internal sealed class Summit(Arena arena, Objective objective)
         }
     }
 
-    /// <summary>Climbs on a sphere from a point, which it moves to the end, and returns the value there. The best point stays as it is.</summary>
-    public double ClimbOnSphere(double radius, Span<double> point, bool nearLatest)
+    /// <summary>Climbs on a surface from a point, which it moves to the end, and returns the value there. The best point stays as it is.</summary>
+    public double ClimbOn(in Surface surface, Span<double> point, bool nearLatest)
     {
-        Surface sphere = Surface.Sphere(radius);
-        Climber.Visit(ref _latest, point, nearLatest ? _latest : null, sphere);
-        Climber.Ascend(ref _latest, sphere);
+        Climber.Visit(ref _latest, point, nearLatest ? _latest : null, surface);
+        Climber.Ascend(ref _latest, surface);
         Short.Copy(_latest.Point, point);
         return _latest.Value;
+    }
+
+    /// <summary>The same from a point off the surface, by way of the direction in which the objective is flattest there.</summary>
+    public double SlideTo(in Surface surface, Span<double> point)
+    {
+        if (double.IsFinite(Visit(point)))
+        {
+            Climber.Slide(_latest, surface, point);
+        }
+
+        return ClimbOn(surface, point, nearLatest: true);
     }
 
     /// <summary>Makes the latest point the best.</summary>

@@ -28,6 +28,9 @@ internal sealed class PeakSearch
     // With a deadline, a hundredth of a standard error from the peak is near enough. This is its square.
     private const double SettledWhenTracking = 1e-4;
 
+    // With a variance of log |beta| above this, the best point is on level ground and not on a peak.
+    private const double LevelVariance = 1e6;
+
     private readonly ModelWorkspace _workspace;
     private readonly Likelihood _likelihood;
     private readonly Summit _summit;
@@ -175,7 +178,11 @@ internal sealed class PeakSearch
 
         Short.Copy(_summit.Best, _point);
         _point[region.Index] = region.Sign;
-        if (_summit.Visit(_point) >= _summit.BestValue - _summit.Tie)
+        bool isLevel =
+            _summit.Visit(_point) >= _summit.BestValue - _summit.Tie
+            || _summit.ClimbOn(Surface.Level(region.Index, region.Sign), _point, nearLatest: true)
+                >= _summit.BestValue - _summit.Tie;
+        if (isLevel)
         {
             _summit.Keep(_summit.IsConverged);
         }
@@ -205,7 +212,14 @@ internal sealed class PeakSearch
             ClimbFromPairs(ref scatter, FurtherPairs, Lengths + 1);
         }
 
-        return Settle(nullSpace) && _ridge.ReachesEdge(nullSpace.Dimension > 0);
+        if (!Settle(nullSpace))
+        {
+            return false;
+        }
+
+        bool hasNullSpace = nullSpace.Dimension > 0;
+        bool isLevel = !hasNullSpace && _test.RelativeVariance(_summit.Latest, default) > LevelVariance;
+        return _ridge.ReachesEdge(hasNullSpace) || (isLevel && _ridge.StaysLevelToEdge());
     }
 
     private bool BestFits() => double.IsFinite(_summit.Visit(_summit.Best)) && _test.Fits(_summit.Latest);

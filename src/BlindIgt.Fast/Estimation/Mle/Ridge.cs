@@ -4,6 +4,7 @@ namespace BlindIgt.Fast;
 internal sealed class Ridge(Arena arena, Summit summit, Objective objective, double farthestRadius)
 {
     private const double Growth = 4;
+    private const double LevelGrowth = 2;
 
     // A ridge that has fallen this far, in all and for each play, does not come back.
     private const double DeepFall = 10;
@@ -34,7 +35,7 @@ internal sealed class Ridge(Arena arena, Summit summit, Objective objective, dou
         for (bool first = true; radius > 0; first = false)
         {
             radius = Math.Clamp(Growth * radius, 1, edge);
-            double value = summit.ClimbOnSphere(radius, _point, nearLatest: !first);
+            double value = summit.ClimbOn(Surface.Sphere(radius), _point, nearLatest: !first);
             if (radius == edge)
             {
                 bool isBest = value >= summit.BestValue + (tieCounts ? -summit.Tie : summit.Tie);
@@ -60,14 +61,35 @@ internal sealed class Ridge(Arena arena, Summit summit, Objective objective, dou
     }
 
     /// <summary>
+    /// The same for a best point on level ground. Such a ridge is a line that need not pass through 0, and a start that is only scaled
+    /// up can miss it.
+    /// </summary>
+    public bool StaysLevelToEdge()
+    {
+        double edge = summit.Climber.Region.Radius;
+        double radius = VecMath.Norm(summit.Best);
+        Short.Copy(summit.Best, _point);
+        while (radius < edge)
+        {
+            radius = Math.Clamp(LevelGrowth * radius, 1, edge);
+            if (!(summit.SlideTo(Surface.Sphere(radius), _point) >= summit.BestValue - summit.Tie))
+            {
+                return false;
+            }
+        }
+
+        summit.Keep(converged: true);
+        return true;
+    }
+
+    /// <summary>
     /// The best point is at the region's edge, which is only where the search stopped. This moves the edge out until the
     /// likelihood has levelled off, or has turned down, which leaves a peak after all.
     /// </summary>
     public Status GoPastEdge()
     {
         double radius = VecMath.Norm(summit.Best);
-        Short.Copy(summit.Best, _inner);
-        double rise = summit.BestValue - summit.ClimbOnSphere(radius / Growth, _inner, nearLatest: false);
+        double rise = summit.BestValue - ClimbInnerSphere(radius);
         double lastRise = double.NaN;
         while (rise > Noise(radius) && radius < farthestRadius)
         {
@@ -97,19 +119,41 @@ internal sealed class Ridge(Arena arena, Summit summit, Objective objective, dou
     private static Status Verdict(double rise, double lastRise) =>
         rise <= NearlyLevelRise || rise < lastRise / 2 ? Status.NashLimit : Status.NotConverged;
 
+    // A start that is only scaled down can miss the ridge, which would then seem to be still rising.
+    private double ClimbInnerSphere(double radius)
+    {
+        Surface sphere = Surface.Sphere(radius / Growth);
+        Short.Copy(summit.Best, _inner);
+        double scaled = summit.ClimbOn(sphere, _inner, nearLatest: false);
+        if (summit.BestValue - scaled <= Noise(radius))
+        {
+            return scaled;
+        }
+
+        Short.Copy(summit.Best, _point);
+        double slid = summit.SlideTo(sphere, _point);
+        if (!(slid > scaled))
+        {
+            return scaled;
+        }
+
+        Short.Copy(_point, _inner);
+        return slid;
+    }
+
     // Far out a ridge is a straight line, but not through 0. So it is carried on from its last two points, and failing that, scaled.
     private double ClimbNextSphere(double radius)
     {
         Short.Scale(1 + Growth, summit.Best, _point);
         Short.AddScaled(-Growth, _inner, _point);
-        double value = summit.ClimbOnSphere(radius, _point, nearLatest: false);
+        double value = summit.ClimbOn(Surface.Sphere(radius), _point, nearLatest: false);
         if (value > summit.BestValue)
         {
             return value;
         }
 
         Short.Copy(summit.Best, _point);
-        return summit.ClimbOnSphere(radius, _point, nearLatest: false);
+        return summit.ClimbOn(Surface.Sphere(radius), _point, nearLatest: false);
     }
 
     // The ridge was still rising at the best point, and is lower on the next sphere, so there is a peak near the first.
