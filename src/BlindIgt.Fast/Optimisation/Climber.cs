@@ -66,6 +66,9 @@ internal sealed class Climber(Arena arena, Objective objective)
     /// <summary>A decrement at or below this ends a climb, however much nearer it could get.</summary>
     public double Enough { get; set; }
 
+    /// <summary>Whether steps on a surface are kept square to the point, so that its length hardly changes.</summary>
+    public bool HoldsLength { get; set; }
+
     /// <summary>How many this climber has made.</summary>
     public long Evaluations { get; private set; }
 
@@ -197,7 +200,8 @@ internal sealed class Climber(Arena arena, Objective objective)
             return true;
         }
 
-        if (!Region.IsAtEdge(at.Point) || Short.Dot(_step, at.Point) <= 0)
+        bool leavesEdge = Region.IsAtEdge(at.Point) && Short.Dot(_step, at.Point) > 0;
+        if (!leavesEdge && !HoldsLength)
         {
             return false;
         }

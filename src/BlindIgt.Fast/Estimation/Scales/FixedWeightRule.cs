@@ -58,11 +58,15 @@ internal sealed class FixedWeightRule() : ScaleRule(fixesWeight: true)
         }
 
         double unit = Math.Abs(scale.Value) * frame.Units[feature] / frame.Units[scale.Feature];
-        return Quantity.OfSlope(
+        Quantity ratio = Quantity.OfSlope(
             point => Math.Atan2(point[feature], Math.Abs(point[scale.Feature])),
             slope => Surface.Ratio(feature, scale.Feature, Math.Sign(scale.Value) * slope),
             slope => unit * slope
         );
+        return ratio with
+        {
+            IsAnythingAt = point => double.Hypot(point[feature], point[scale.Feature]) <= Frame.LeastLength,
+        };
     }
 
     // If the fixed weight's own beta is unidentified, the shortest member may have the wrong sign while others have the right one.

@@ -25,8 +25,14 @@ internal sealed record Quantity(
     /// <summary>Whether it depends on the direction of beta alone.</summary>
     public bool IsSlope { get; private init; }
 
+    /// <summary>Whether the quantity takes every value next to a point, as a ratio does where both of its coordinates are 0.</summary>
+    public Func<double[], bool> IsAnythingAt { get; init; } = _ => false;
+
     // Short of a right angle, so that its tangent is finite.
     private const double Steepest = (Math.PI / 2) - 1e-7;
+
+    /// <summary>A point's coordinate, kept within the reach.</summary>
+    public double Place(double[] point) => Math.Clamp(Coordinate(point), Reach.Lower, Reach.Upper);
 
     /// <summary>Tau along log(1 / tau), from where scaled beta is next to 0 up to where it reaches the frame's radius.</summary>
     /// <param name="scale">The scale.</param>

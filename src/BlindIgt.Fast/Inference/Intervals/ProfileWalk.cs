@@ -30,15 +30,12 @@ internal sealed class ProfileWalk(Terrain terrain, Quantity quantity, int side, 
     // The last stretch of a logarithmic coordinate, where the likelihood is at its limit.
     private const double FarOut = 6;
 
-    // How many other ridges are tried just past an end, and how far past.
-    private const int MostRivals = 6;
-    private const double PastEnd = 1e-3;
-
-    private static readonly double[] _rivalLengths = [1.5, 5, 20, 100];
+    // How far past an end other ridges are tried.
+    private const double PastEnd = 1e-5;
 
     private readonly double _limit = side > 0 ? quantity.Reach.Upper : quantity.Reach.Lower;
+    private readonly Rivals _rivals = new(quantity);
     private Spot _inside = terrain.Spots[0];
-    private Scatter _scatter = new();
     private double _at;
     private double _excess;
     private bool _isHemmedIn;
@@ -57,9 +54,14 @@ internal sealed class ProfileWalk(Terrain terrain, Quantity quantity, int side, 
             return false;
         }
 
-        Spot farthest = terrain
-            .Spots.Where((spot, i) => i == 0 || spot.Depth <= allowed(CoordinateOf(spot)))
-            .MaxBy(spot => side * CoordinateOf(spot))!;
+        Spot[] inRange = [.. terrain.Spots.Where((spot, i) => i == 0 || spot.Depth <= allowed(CoordinateOf(spot)))];
+        if (inRange.Any(spot => quantity.IsAnythingAt(spot.Point)))
+        {
+            End = side * double.PositiveInfinity;
+            return true;
+        }
+
+        Spot farthest = inRange.MaxBy(spot => side * CoordinateOf(spot))!;
         if (side * (CoordinateOf(farthest) - End) <= SameCoordinate)
         {
             return false;
@@ -79,30 +81,25 @@ internal sealed class ProfileWalk(Terrain terrain, Quantity quantity, int side, 
             return;
         }
 
-        List<double[]> starts =
-        [
-            .. ridges
-                .OrderBy(ridge => Math.Abs(CoordinateOf(ridge) - past))
-                .Take(MostRivals)
-                .Select(ridge => ridge.Point),
-        ];
-        foreach (double length in _rivalLengths)
+        foreach (double[] start in _rivals.Starts(ridges, _inside, past))
         {
-            double[] fresh = new double[_inside.Point.Length];
-            _scatter.Next(length, fresh);
-            double factor = length / Math.Max(VecMath.Norm(_inside.Point), Frame.LeastLength);
-            starts.AddRange(
-                fresh,
-                [.. fresh.Select(entry => -entry)],
-                [.. _inside.Point.Select(entry => factor * entry)]
-            );
+            terrain.Climb(start, quantity.Surface(past));
         }
 
-        starts.ForEach(start => terrain.Climb(start, quantity.Surface(past)));
+        // Far out the ground can have a second sheet, and a climb that is free to come inwards falls off it.
+        if (_inside.Point.Length > 2 && Rivals.FarRidge(ridges) is Spot far)
+        {
+            terrain.Climb(terrain.ClimbAtSameLength(far.Point, quantity.Surface(past)).Point, quantity.Surface(past));
+        }
+
+        // A slope's last direction can hold an island of the range.
+        if (quantity.IsSlope)
+        {
+            terrain.Climb(Rivals.AtMiddleLength(_inside), quantity.Surface(_limit));
+        }
     }
 
-    private double CoordinateOf(Spot spot) =>
-        Math.Clamp(quantity.Coordinate(spot.Point), quantity.Reach.Lower, quantity.Reach.Upper);
+    private double CoordinateOf(Spot spot) => quantity.Place(spot.Point);
 
     private void MoveTo(Spot spot, double coordinate)
     {

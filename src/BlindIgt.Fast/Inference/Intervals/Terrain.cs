@@ -63,6 +63,15 @@ internal sealed class Terrain
         return Record(isSettled: _climber.Ascend(ref _at, surface) != Fast.Climb.Failed);
     }
 
+    /// <summary>The same, by steps that go neither inwards nor outwards.</summary>
+    public Spot ClimbAtSameLength(double[] start, in Surface surface)
+    {
+        _climber.HoldsLength = true;
+        Spot end = Climb(start, surface);
+        _climber.HoldsLength = false;
+        return end;
+    }
+
     /// <summary>The same from a spot that is near the surface, following the ridge that the spot is on.</summary>
     public Spot Follow(Spot from, in Surface surface)
     {
