@@ -60,6 +60,52 @@ public class HardDataTests
         );
     }
 
+    // Two features can match the one free frequency exactly, along a line on which the unplayed actions only get rarer.
+    [Fact]
+    public void ALevelRidgeThatMissesZeroIsANashLimit()
+    {
+        double[] features =
+        [
+            -1.014,
+            2.2875,
+            -0.7863,
+            0.49219,
+            0.42629,
+            -2.5123,
+            1.815,
+            0.28669,
+            -0.10003,
+            0.4984,
+            1.3757,
+            0.079275,
+        ];
+        FitReport report = Report(Published.Matrix(features, [2, 48], [0, 50, 0]), FirstWeightOne);
+        Assert.Equal(Status.NashLimit, report.Summary.Status);
+        Near.Equal((2 * Math.Log(0.04)) + (48 * Math.Log(0.96)), report.LogLikelihood, 1e-6);
+    }
+
+    [Fact]
+    public void AnIslandWhereTheFixedWeightVanishesOpensTheOthersRange()
+    {
+        double[] features =
+        [
+            -1.3396,
+            -0.59069,
+            0.2694,
+            0.36695,
+            0.82946,
+            -0.52331,
+            0.3547,
+            -2.3596,
+            -1.7727,
+            1.1037,
+            0.016599,
+            0.33223,
+        ];
+        FitReport report = Report(Published.Matrix(features, [4, 0, 16], [0, 20]), Scale.FixedWeight(0, -1));
+        Assert.Equal(double.PositiveInfinity, report.Intervals.Weights[1].Upper);
+    }
+
     [Fact]
     public void AWeakDirectionGetsItsWideInterval()
     {

@@ -6,6 +6,7 @@ namespace BlindIgt.Fast.Tests;
 public class SharpPlayProperties
 {
     private const double Threshold = 3.84;
+    private const double SameHeight = 1e-8;
 
     [Seeded(150)]
     public void EveryPointUnderTheThresholdIsInsideTheIntervals(Dice dice)
@@ -14,6 +15,12 @@ public class SharpPlayProperties
         Scale scale = dice.Pick(Scales(truth, 1));
         FeatureGame game = plain.Build();
         var report = new FitReport(new MleEstimator(game), counts, scale);
+        if (report.Summary.Status == Status.NotConverged)
+        {
+            Assert.Null(report.Intervals);
+            return;
+        }
+
         var solver = new GameSolver(game);
         double[] payoffs = new double[game.PairCount];
         double[] theta = new double[plain.D];
@@ -48,6 +55,25 @@ public class SharpPlayProperties
         }
     }
 
+    [Theory]
+    [InlineData(158)] // A second peak, where an action with a large payoff comes into play.
+    [InlineData(1469)] // Ground where a weight's beta and the fixed weight's are both 0.
+    [InlineData(7212)] // The same, at the Nash limit.
+    [InlineData(95867)] // The same, with no signal.
+    [InlineData(17715)] // Level ground with a second corner.
+    [InlineData(25387)] // A second sheet far out, under a known temperature.
+    [InlineData(49124)] // The same, under a norm.
+    public void RareGroundIsInsideTheIntervals(int seed) => EveryPointUnderTheThresholdIsInsideTheIntervals(new(seed));
+
+    // In each, one ordinary feature is so small that the others stand out from it as the penalty does from them.
+    [Theory]
+    [InlineData(952, Method.Mle, FeatureKind.Q)]
+    [InlineData(9514, Method.Mle, FeatureKind.Reward)]
+    [InlineData(5797, Method.Nls, FeatureKind.Q)]
+    [InlineData(4643, Method.Nls, FeatureKind.Reward)]
+    public void ATinyFeatureDoesNotHideAPenalty(int seed, Method method, FeatureKind kind) =>
+        AnUnplayedDominatedActionChangesNoEstimate(new(seed), method, kind);
+
     [Seeded(150)]
     public void AnUnplayedDominatedActionChangesNoEstimate(Dice dice, Method method, FeatureKind kind)
     {
@@ -66,7 +92,7 @@ public class SharpPlayProperties
         };
         PlainPlay play = PlainPlay.Of(plain, counts);
         PlainPlay widerPlay = play with { Rows = [.. play.Rows[..^1], Vec.Build.Dense([.. play.Rows[^1], 0])] };
-        (FitSummary Summary, double[] Theta) Fit(PlainGame own, PlainPlay ownPlay)
+        (FitSummary Summary, double[] Theta, double LogLikelihood) Fit(PlainGame own, PlainPlay ownPlay)
         {
             FeatureGame game = own.Build();
             Transition[] moves =
@@ -79,14 +105,27 @@ public class SharpPlayProperties
                     1
                 )),
             ];
-            return method.For(game, new(game, moves), 0.5, kind).Fit(ownPlay.Counts(game), scale);
+            Estimator estimator = method.For(game, new(game, moves), 0.5, kind);
+            (FitSummary summary, double[] weights) = estimator.Fit(ownPlay.Counts(game), scale);
+            return (summary, weights, estimator.Estimate.LogLikelihood);
         }
 
         // With no finite temperature, the penalty is not a penalty.
-        (FitSummary without, double[] theta) = Fit(plain, play);
-        if (without is { Status: Status.Ok, Temperature: < 1e4 })
+        (FitSummary without, double[] theta, double height) = Fit(plain, play);
+        if (without is not { Status: Status.Ok, Temperature: < 1e4 })
         {
-            (FitSummary with, double[] widerTheta) = Fit(wider, widerPlay);
+            return;
+        }
+
+        (FitSummary with, double[] widerTheta, double widerHeight) = Fit(wider, widerPlay);
+        Near.Equal(height, widerHeight, SameHeight);
+
+        // No finite beta gives a zero count exactly. A fit that matches one is on level ground, where any point is as good an estimate.
+        Sample sample = Fast.Sample.Of(counts);
+        bool isLevel =
+            method == Method.Mle && sample.HasZeroCount() && sample.SaturatedLogLikelihood() - height < SameHeight;
+        if (!isLevel)
+        {
             Assert.Equal(Status.Ok, with.Status);
             Near.Relative([without.Temperature, .. theta], [with.Temperature, .. widerTheta], 1e-3);
         }
