@@ -47,12 +47,21 @@ internal static class LevelSet
         for (int round = 0; round < MaxRounds; round++)
         {
             ProfileWalk[] moved = [.. walks.Where(walk => walk.Advance())];
-            if (moved.Length == 0 || !terrain.IsRugged)
+            bool lookedFurther = false;
+            foreach (ProfileWalk walk in moved)
+            {
+                lookedFurther |= walk.TryOtherSide();
+                if (terrain.IsRugged)
+                {
+                    walk.TryRivals(ridges);
+                    lookedFurther = true;
+                }
+            }
+
+            if (!lookedFurther)
             {
                 break;
             }
-
-            Array.ForEach(moved, walk => walk.TryRivals(ridges));
         }
 
         Interval Weight(Profile? profile, int k) =>

@@ -46,6 +46,10 @@ internal sealed class ProfileWalk(Terrain terrain, Quantity quantity, int side, 
     /// <summary>Whether the end is open only because climbs failed.</summary>
     public bool IsLost { get; private set; }
 
+    private double Past => End + (side * PastEnd);
+
+    private bool HasRoomPastEnd => side * (_limit - Past) > 0;
+
     /// <summary>Walks on from the farthest spot that is known to be in the range. Returns whether that moved the end.</summary>
     public bool Advance()
     {
@@ -72,24 +76,40 @@ internal sealed class ProfileWalk(Terrain terrain, Quantity quantity, int side, 
         return true;
     }
 
+    /// <summary>
+    /// A quantity that turns back within the range, as a weight does at its norm, has an end on each side of the centre. This climbs
+    /// just past the end from the other side, and returns whether it had cause to.
+    /// </summary>
+    public bool TryOtherSide()
+    {
+        double[] centre = terrain.Frame.Centre;
+        double[] opposite = [.. centre.Zip(_inside.Point, (middle, entry) => (2 * middle) - entry)];
+        bool turnsBack = HasRoomPastEnd && side * (quantity.Place(opposite) - quantity.Place(centre)) > 0;
+        if (turnsBack)
+        {
+            terrain.Climb(opposite, quantity.Surface(Past));
+        }
+
+        return turnsBack;
+    }
+
     /// <summary>Climbs just past the end from other ridges, in case one of them is higher there.</summary>
     public void TryRivals(List<Spot> ridges)
     {
-        double past = End + (side * PastEnd);
-        if (side * (_limit - past) <= 0)
+        if (!HasRoomPastEnd)
         {
             return;
         }
 
-        foreach (double[] start in _rivals.Starts(ridges, _inside, past))
+        foreach (double[] start in _rivals.Starts(ridges, _inside, Past))
         {
-            terrain.Climb(start, quantity.Surface(past));
+            terrain.Climb(start, quantity.Surface(Past));
         }
 
         // Far out the ground can have a second sheet, and a climb that is free to come inwards falls off it.
         if (_inside.Point.Length > 2 && Rivals.FarRidge(ridges) is Spot far)
         {
-            terrain.Climb(terrain.ClimbAtSameLength(far.Point, quantity.Surface(past)).Point, quantity.Surface(past));
+            terrain.Climb(terrain.ClimbAtSameLength(far.Point, quantity.Surface(Past)).Point, quantity.Surface(Past));
         }
 
         // A slope's last direction can hold an island of the range.
