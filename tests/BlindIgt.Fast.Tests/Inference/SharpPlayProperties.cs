@@ -6,7 +6,9 @@ namespace BlindIgt.Fast.Tests;
 public class SharpPlayProperties
 {
     private const double Threshold = 3.84;
-    private const double SameHeight = 1e-8;
+
+    // A climb may stop this far below its peak.
+    private const double SameHeight = 1e-6;
 
     [Seeded(150)]
     public void EveryPointUnderTheThresholdIsInsideTheIntervals(Dice dice)
@@ -63,6 +65,7 @@ public class SharpPlayProperties
     [InlineData(17715)] // Level ground with a second corner.
     [InlineData(25387)] // A second sheet far out, under a known temperature.
     [InlineData(49124)] // The same, under a norm.
+    [InlineData(1269070319)] // A weight next to its norm, with an end on each side.
     public void RareGroundIsInsideTheIntervals(int seed) => EveryPointUnderTheThresholdIsInsideTheIntervals(new(seed));
 
     // In each, one ordinary feature is so small that the others stand out from it as the penalty does from them.
@@ -73,6 +76,12 @@ public class SharpPlayProperties
     [InlineData(4643, Method.Nls, FeatureKind.Reward)]
     public void ATinyFeatureDoesNotHideAPenalty(int seed, Method method, FeatureKind kind) =>
         AnUnplayedDominatedActionChangesNoEstimate(new(seed), method, kind);
+
+    [Theory]
+    [InlineData(242054861)]
+    [InlineData(147233)]
+    public void ANarrowPeakFarOutIsFoundWithAndWithoutAPenalty(int seed) =>
+        AnUnplayedDominatedActionChangesNoEstimate(new(seed), Method.Mle, FeatureKind.Q);
 
     [Seeded(150)]
     public void AnUnplayedDominatedActionChangesNoEstimate(Dice dice, Method method, FeatureKind kind)

@@ -222,7 +222,10 @@ internal sealed class PeakSearch
         return _ridge.ReachesEdge(hasNullSpace) || (isLevel && _ridge.StaysLevelToEdge());
     }
 
-    private bool BestFits() => double.IsFinite(_summit.Visit(_summit.Best)) && _test.Fits(_summit.Latest);
+    private bool BestFits() =>
+        double.IsFinite(_summit.Visit(_summit.Best))
+        && _test.Fits(_summit.Latest)
+        && !_test.MayHaveSharperRival(_summit.Latest);
 
     private void ClimbFromPairs(ref Scatter scatter, int pairs, int lengths)
     {

@@ -49,6 +49,7 @@ internal sealed class PeakTest(Arena arena, Likelihood likelihood, FrequencyRegr
         // One feature's whole line is cheap to scan.
         return likelihood.Count > 1
             && deviance <= MostMisfit(spare)
+            && !MayHaveSharperRival(peak)
             && regression.RisesAboveNoise(counts, deviance + RivalMargin);
     }
 
@@ -57,6 +58,13 @@ internal sealed class PeakTest(Arena arena, Likelihood likelihood, FrequencyRegr
     {
         double most = MostMisfit(_sample.FreeFrequencies - likelihood.Count);
         return likelihood.Pearson(at) <= most || Deviance(at.Value) <= most;
+    }
+
+    /// <summary>With few spare frequencies, zero counts can be matched on narrow ridges far out, which a fit worse than average leaves room for.</summary>
+    public bool MayHaveSharperRival(Evaluation at)
+    {
+        int spare = _sample.FreeFrequencies - likelihood.Count;
+        return spare < EnoughSpare && _sample.HasZeroCount() && Deviance(at.Value) > Math.Max(spare, 1);
     }
 
     /// <summary>The variance of log |beta|. It is infinite on the region's bound, or if some direction has no information.</summary>
