@@ -101,7 +101,19 @@ internal sealed class Sample(Arena arena, GameShape shape)
             || (sumToOne && Seen.Any(own => !CountsOf(own.State, own.Player).ToArray().All(double.IsInteger)));
     }
 
-    public bool HasZeroCount() => Seen.Any(own => CountsOf(own.State, own.Player).Contains(0));
+    /// <summary>Whether a player who was seen never took some action. Fits ask this, so it must not allocate as <see cref="Seen"/> does.</summary>
+    public bool HasZeroCount()
+    {
+        for (int i = 0; i < _totals.Length; i++)
+        {
+            if (_totals[i] > 0 && CountsOf(i / 2, i % 2).Contains(0))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>The log-likelihood of the observed frequencies themselves, which no model can beat.</summary>
     [MethodImpl(AggressiveOptimization)]

@@ -15,6 +15,7 @@ internal static class Scenarios
             yield return ($"{method} fit", Status.Ok, () => Fit(method, Published.SeltenChmura(withWin: true), Unit));
             yield return ($"{method} partial", Status.Partial, () => Fit(method, Published.Matrix([3, 3, 0, 0, 0, 0, 1, 1], [40, 60], [25, 75]), FirstWeightOne));
             yield return ($"{method} balanced", Status.NoSignal, () => Fit(method, Published.Matrix(Published.RockPaperScissors, [9, 0, 12], [10, 7, 4]), Unit));
+            yield return ($"{method} sharp small games", Status.Ok, () => FitSharpGames(method));
             yield return ($"{method} Markov Q", Status.Ok, () => FitMarkov(method, FeatureKind.Q));
             yield return ($"{method} Markov reward", Status.Ok, () => FitMarkov(method, FeatureKind.Reward));
             yield return ($"{method} general-sum", Status.Ok, () => Fit(method, Bimatrices.Loopback.WithPlay([500, 500], [800, 200]), FirstWeightOne));
@@ -67,6 +68,29 @@ internal static class Scenarios
     {
         (Estimator estimator, double[] theta) = (isSeparate ? method.For(data.Game).WithSeparateTemperatures() : method.For(data.Game), new double[data.Game.FeatureCount]);
         return () => estimator.Fit(data.Counts, scale, theta).Status is var status && estimator.TryPredict(out _) ? status : default;
+    }
+
+    // Twenty new games a call, most with zero counts, so that the search takes its rare turns too.
+    private static Func<Status> FitSharpGames(Method method)
+    {
+        var dice = new Dice(1);
+        var fits = new Queue<Func<Status>>();
+        while (fits.Count < 2000)
+        {
+            (PlainGame plain, double[] truth, PlayCounts counts) = SharpPlayProperties.SharpPlay(dice);
+            fits.Enqueue(Fit(method, (plain.Build(), counts), dice.Pick(Scales(truth, 1))));
+        }
+
+        return () =>
+        {
+            bool isAnyOk = false;
+            for (int i = 0; i < 20; i++)
+            {
+                isAnyOk |= fits.Dequeue()() == Status.Ok;
+            }
+
+            return isAnyOk ? Status.Ok : default;
+        };
     }
 
     private static Func<Status> SolveGeneralSum()

@@ -142,7 +142,7 @@ public class SharpPlayProperties
 
     private static double Slack(double value) => 1e-9 + (1e-5 * Math.Abs(value));
 
-    private static (PlainGame Game, double[] Truth, PlayCounts Counts) SharpPlay(Dice dice)
+    internal static (PlainGame Game, double[] Truth, PlayCounts Counts) SharpPlay(Dice dice)
     {
         PlainGame plain = PlainGame.Random(dice, dice.Between(1, 2), 2, 3, dice.Between(1, 3));
         plain = plain with { D = Math.Min(plain.D, plain.LogRatios) };
