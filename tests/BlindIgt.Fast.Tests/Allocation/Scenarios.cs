@@ -8,6 +8,8 @@ namespace BlindIgt.Fast.Tests;
 /// </summary>
 internal static class Scenarios
 {
+    private const int Calls = 100;
+
     public static IEnumerable<(string Name, Status Expected, Func<Func<Status>> Prepare)> All()
     {
         foreach (Method method in Enum.GetValues<Method>())
@@ -41,14 +43,14 @@ internal static class Scenarios
         yield return ("Markov trial", Status.Ok, () => RunTrial(new() { Methods = [Method.Nls, Method.Mle], States = 4, Discount = 0.9, EstimatedDynamics = Smoothing.AllStates }));
     }
 
-    /// <summary>Prints the status of a scenario, and the bytes that its first hundred calls allocated.</summary>
+    /// <summary>Prints the status of a scenario, and the bytes that its first <see cref="Calls"/> calls allocated.</summary>
     private static void Main(string[] args)
     {
         FillTheCastCache();
         Func<Status> call = All().Single(scenario => scenario.Name == args[0]).Prepare();
         long before = GC.GetAllocatedBytesForCurrentThread();
         Status status = call();
-        for (int i = 1; i < 100; i++)
+        for (int i = 1; i < Calls; i++)
         {
             call();
         }
@@ -70,12 +72,14 @@ internal static class Scenarios
         return () => estimator.Fit(data.Counts, scale, theta).Status is var status && estimator.TryPredict(out _) ? status : default;
     }
 
-    // Twenty new games a call, most with zero counts, so that the search takes its rare turns too.
+    // New games at each call, with sharp play, so that the search takes its rare turns too.
+    // Drawing them runs the solver, so its first call is left to the other scenarios.
     private static Func<Status> FitSharpGames(Method method)
     {
+        const int GamesPerCall = 20;
         var dice = new Dice(1);
         var fits = new Queue<Func<Status>>();
-        while (fits.Count < 2000)
+        while (fits.Count < Calls * GamesPerCall)
         {
             (PlainGame plain, double[] truth, PlayCounts counts) = SharpPlayProperties.SharpPlay(dice);
             fits.Enqueue(Fit(method, (plain.Build(), counts), dice.Pick(Scales(truth, 1))));
@@ -84,7 +88,7 @@ internal static class Scenarios
         return () =>
         {
             bool isAnyOk = false;
-            for (int i = 0; i < 20; i++)
+            for (int i = 0; i < GamesPerCall; i++)
             {
                 isAnyOk |= fits.Dequeue()() == Status.Ok;
             }
